@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.22)
+# C is here for VTK, whose package looks for MPI.
+project(eikomesh VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Eikonal equations with discontinuous and degenerate coefficients on unstructured meshes")
+
+option(EIKOMESH_CORE_ONLY "Build only the solver, which needs neither CGAL nor VTK" OFF)
+option(EIKOMESH_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+
+include(cmake/targets.cmake)
+
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(TBB REQUIRED)
+eikomesh_add_library(core FOLDERS mesh locator medium solver analysis shading)
+target_link_libraries(eikomesh_core PUBLIC Eigen3::Eigen PRIVATE TBB::tbb)
+
+if(NOT EIKOMESH_CORE_ONLY)
+  add_subdirectory(src/eikomesh/mesher)
+  add_subdirectory(src/eikomesh/io)
+  add_subdirectory(src/eikomesh/problem)
+  add_subdirectory(src/cli)
+endif()
+
+if(EIKOMESH_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,177 @@
+#include "eikomesh/medium/field.h"
+
+#include <algorithm>
+#include <mutex>
+#include <numeric>
+#include <variant>
+
+#include "eikomesh/error.h"
+#include "eikomesh/mesh/geometry.h"
+#include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/topology.h"
+
+namespace eikomesh {
+
+namespace {
+
+struct CellValues {
+  std::vector<double> values;
+};
+
+struct NodeValues {
+  std::vector<double> values;
+};
+
+Raster checked(Raster raster) {
+  double pixels = 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    pixels *= std::max(raster.shape[axis], 0);
+    if (raster.shape[axis] > 1 && !(raster.box.side(axis) > 0)) {
+      throw InputError(message("a raster's box runs from ", raster.box.lower, " to ", raster.box.upper,
+                               "; the second corner must be the larger in each coordinate"));
+    }
+  }
+  if (pixels == 0 || pixels != static_cast<double>(raster.values.size())) {
+    throw InputError(message("a raster of ", raster.shape[0], " x ", raster.shape[1], " x ", raster.shape[2],
+                             " pixels has ", raster.values.size(), " values"));
+  }
+  return raster;
+}
+
+void check_covers(const Raster& raster, const Box& bounds, std::string_view name) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (raster.shape[axis] == 1) continue;
+    const double slack = 1e-3 * raster.box.side(axis) / raster.shape[axis];
+    if (bounds.lower[axis] < raster.box.lower[axis] - slack || bounds.upper[axis] > raster.box.upper[axis] + slack) {
+      throw InputError(message(name, ": the raster's box, ", raster.box.lower, " to ", raster.box.upper,
+                               ", does not cover the mesh, ", bounds.lower, " to ", bounds.upper));
+    }
+  }
+}
+
+double interpolate_nodes(const Mesh& mesh, std::span<const double> values, Index cell, const Point& point) {
+  const auto nodes = mesh.cell(cell);
+  for (const Index node : nodes) {
+    if (mesh.point(node) == point) return values[node];
+  }
+  const Weights weights = barycentric_weights(mesh, cell, point);
+  double sum = 0;
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    if (weights[k] > 0) sum += weights[k] * values[nodes[k]];
+  }
+  return sum;
+}
+
+}  // namespace
+
+struct Field::Data {
+  using Value = std::variant<double, BulkFunction, Raster, CellValues, NodeValues>;
+  explicit Data(Value held) : value(std::move(held)) {}
+
+  Value value;
+  mutable std::mutex calling;
+};
+
+Field::Field(double constant) : Field(std::make_shared<const Data>(constant)) {}
+
+Field::Field(Raster raster) : Field(std::make_shared<const Data>(checked(std::move(raster)))) {}
+
+Field Field::in_bulk(BulkFunction function) { return Field(std::make_shared<const Data>(std::move(function))); }
+
+Field Field::per_cell(std::vector<double> values) {
+  return Field(std::make_shared<const Data>(CellValues{std::move(values)}));
+}
+
+Field Field::per_node(std::vector<double> values) {
+  return Field(std::make_shared<const Data>(NodeValues{std::move(values)}));
+}
+
+std::optional<double> Field::constant() const {
+  const double* value = std::get_if<double>(&data_->value);
+  return value != nullptr ? std::optional(*value) : std::nullopt;
+}
+
+const Raster* Field::raster() const { return std::get_if<Raster>(&data_->value); }
+
+bool Field::needs_mesh() const {
+  return std::holds_alternative<CellValues>(data_->value) || std::holds_alternative<NodeValues>(data_->value);
+}
+
+bool Field::is_cellwise() const {
+  return constant() || std::holds_alternative<CellValues>(data_->value) ||
+         (raster() != nullptr && !raster()->interpolate);
+}
+
+void Field::check_fits(const Mesh& mesh, std::string_view name) const {
+  const auto check_count = [&](std::size_t given, Index wanted, std::string_view items) {
+    if (given == static_cast<std::size_t>(wanted)) return;
+    throw InputError(message(name, " has ", given, " values, but the mesh has ", wanted, " ", items));
+  };
+  if (const auto* cells = std::get_if<CellValues>(&data_->value)) {
+    check_count(cells->values.size(), mesh.cell_count(), "cells");
+  } else if (const auto* nodes = std::get_if<NodeValues>(&data_->value)) {
+    check_count(nodes->values.size(), mesh.node_count(), "nodes");
+  } else if (raster() != nullptr) {
+    check_covers(*raster(), mesh.bounds(), name);
+  }
+}
+
+double Field::operator()(const Point& point) const {
+  double value = 0;
+  evaluate({&point, 1}, {&value, 1});
+  return value;
+}
+
+void Field::evaluate(std::span<const Point> points, std::span<double> values) const {
+  if (needs_mesh()) throw InputError("values on cells or nodes cannot be used here; give a number, formula or raster");
+  if (const auto value = constant()) {
+    std::ranges::fill(values, *value);
+  } else if (raster() != nullptr) {
+    std::ranges::transform(points, values.begin(), std::cref(*raster()));
+  } else if (!points.empty()) {
+    const std::lock_guard lock(data_->calling);
+    std::get<BulkFunction>(data_->value)(points, values);
+  }
+}
+
+void Field::evaluate(const Mesh& mesh, std::span<const Index> cells, std::span<const Point> points,
+                     std::span<double> values) const {
+  if (const auto* on_cells = std::get_if<CellValues>(&data_->value)) {
+    for (std::size_t i = 0; i < cells.size(); ++i) values[i] = on_cells->values[cells[i]];
+  } else if (const auto* on_nodes = std::get_if<NodeValues>(&data_->value)) {
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      values[i] = interpolate_nodes(mesh, on_nodes->values, cells[i], points[i]);
+    }
+  } else {
+    evaluate(points, values);
+  }
+}
+
+std::vector<double> Field::at_nodes(const Mesh& mesh) const {
+  std::vector<Index> nodes(mesh.node_count());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  return at_nodes(mesh, nodes);
+}
+
+std::vector<double> Field::at_nodes(const Mesh& mesh, std::span<const Index> nodes) const {
+  if (needs_mesh()) check_fits(mesh, "a field");
+  std::vector<double> values(nodes.size());
+  if (const auto* on_nodes = std::get_if<NodeValues>(&data_->value)) {
+    std::ranges::transform(nodes, values.begin(), [&](Index node) { return on_nodes->values[node]; });
+  } else if (const auto* on_cells = std::get_if<CellValues>(&data_->value)) {
+    std::ranges::transform(nodes, values.begin(), [&](Index node) {
+      const auto cells = mesh.topology().cells_at(node);
+      return cells.empty() ? std::numeric_limits<double>::quiet_NaN() : on_cells->values[cells[0]];
+    });
+  } else if (const auto value = constant()) {
+    std::ranges::fill(values, *value);
+  } else {
+    const std::vector<Point> everywhere = one_sided_points(mesh);
+    std::vector<Point> points(nodes.size());
+    std::ranges::transform(nodes, points.begin(), [&](Index node) { return everywhere[node]; });
+    evaluate(points, values);
+  }
+  return values;
+}
+
+}  // namespace eikomesh

@@ -1,0 +1,87 @@
+#include "eikomesh/mesh/geometry.h"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+
+#include "eikomesh/mesh/topology.h"
+#include "eikomesh/mesh/vectors.h"
+
+namespace eikomesh {
+
+namespace {
+
+Vec<3> edge_to_corner(const Mesh& mesh, Index cell, int corner) {
+  return to_vec(mesh.point(mesh.cell(cell)[corner])) - to_vec(mesh.point(mesh.cell(cell)[0]));
+}
+
+}  // namespace
+
+double cell_measure(const Mesh& mesh, Index cell) {
+  const Vec<3> normal = edge_to_corner(mesh, cell, 1).cross(edge_to_corner(mesh, cell, 2));
+  return mesh.dimension() == 2 ? normal.norm() / 2 : std::abs(normal.dot(edge_to_corner(mesh, cell, 3))) / 6;
+}
+
+double measure(const Mesh& mesh) {
+  long double sum = 0;
+  for (Index cell = 0; cell < mesh.cell_count(); ++cell) sum += cell_measure(mesh, cell);
+  return static_cast<double>(sum);
+}
+
+Point centroid(const Mesh& mesh, Index cell) {
+  const double share = 1.0 / mesh.nodes_per_cell();
+  return point_at(mesh, cell, {share, share, share, share});
+}
+
+double longest_edge(const Mesh& mesh, Index cell) {
+  const auto nodes = mesh.cell(cell);
+  double squared = 0;
+  for (std::size_t i = 1; i < nodes.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      squared = std::max(squared, (to_vec(mesh.point(nodes[i])) - to_vec(mesh.point(nodes[j]))).squaredNorm());
+    }
+  }
+  return std::sqrt(squared);
+}
+
+double longest_edge(const Mesh& mesh) {
+  double longest = 0;
+  for (Index cell = 0; cell < mesh.cell_count(); ++cell) longest = std::max(longest, longest_edge(mesh, cell));
+  return longest;
+}
+
+Weights barycentric_weights(const Mesh& mesh, Index cell, const Point& point) {
+  const Vec<3> a = edge_to_corner(mesh, cell, 1);
+  const Vec<3> b = edge_to_corner(mesh, cell, 2);
+  const Vec<3> normal = a.cross(b);
+  const Vec<3> c = mesh.dimension() == 2 ? normal : edge_to_corner(mesh, cell, 3);
+  const Vec<3> offset = (to_vec(point) - to_vec(mesh.point(mesh.cell(cell)[0]))) / normal.dot(c);
+  Weights weights{0, b.cross(c).dot(offset), c.cross(a).dot(offset), mesh.dimension() == 2 ? 0 : normal.dot(offset)};
+  weights[0] = 1 - weights[1] - weights[2] - weights[3];
+  return weights;
+}
+
+Point point_at(const Mesh& mesh, Index cell, const Weights& weights) {
+  // Summing offsets from the first corner keeps the digits of a small cell far from the origin.
+  Vec<3> offset = Vec<3>::Zero();
+  for (int k = 1; k < mesh.nodes_per_cell(); ++k) offset += weights[k] * edge_to_corner(mesh, cell, k);
+  return to_point(to_vec(mesh.point(mesh.cell(cell)[0])) + offset);
+}
+
+Point just_inside(const Mesh& mesh, Index cell, Index node) {
+  const Point& corner = mesh.point(node);
+  const Point centre = centroid(mesh, cell);
+  // Far from the origin the hair must outgrow the rounding of the coordinates.
+  const double rounding = 64 * std::numeric_limits<double>::epsilon() * to_vec(corner).lpNorm<Eigen::Infinity>();
+  return between(corner, centre, std::min(0.1, std::max(1e-7, rounding / distance(corner, centre))));
+}
+
+std::vector<Point> one_sided_points(const Mesh& mesh) {
+  std::vector<Point> points(mesh.points().begin(), mesh.points().end());
+  for (const Index node : mesh.labels().cut_facets) {
+    const auto cells = mesh.topology().cells_at(node);
+    if (!cells.empty()) points[node] = just_inside(mesh, cells[0], node);
+  }
+  return points;
+}
+
+}  // namespace eikomesh

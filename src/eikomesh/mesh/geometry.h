@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "eikomesh/mesh/mesh.h"
+
+namespace eikomesh {
+
+/// Barycentric weights of a cell's nodes. A triangle's fourth is zero.
+using Weights = std::array<double, 4>;
+
+/// Area or volume.
+double cell_measure(const Mesh& mesh, Index cell);
+double measure(const Mesh& mesh);
+
+Point centroid(const Mesh& mesh, Index cell);
+double longest_edge(const Mesh& mesh, Index cell);
+double longest_edge(const Mesh& mesh);
+
+/// The weights of a point, or of its projection onto a triangle's plane. Outside the cell some are negative.
+Weights barycentric_weights(const Mesh& mesh, Index cell, const Point& point);
+Point point_at(const Mesh& mesh, Index cell, const Weights& weights);
+
+/// A cell's corner, moved into the cell by a hair: where to evaluate a formula that jumps at the cell's edges.
+Point just_inside(const Mesh& mesh, Index cell, Index node);
+
+/// The nodes' positions, with those on Sigma_0 moved into their own side by a hair.
+std::vector<Point> one_sided_points(const Mesh& mesh);
+
+}  // namespace eikomesh

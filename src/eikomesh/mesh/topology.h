@@ -1,0 +1,41 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "eikomesh/mesh/mesh.h"
+
+namespace eikomesh {
+
+/// Which cells meet at a node or a facet. Facet k of a cell is the one opposite its k-th node.
+class Topology {
+ public:
+  Topology(std::span<const Index> cells, int nodes_per_cell, Index node_count);
+
+  /// In ascending order.
+  std::span<const Index> cells_at(Index node) const {
+    return {node_cells_.data() + node_offsets_[node], node_cells_.data() + node_offsets_[node + 1]};
+  }
+
+  /// The cell across a facet, or no_index. Where more than two cells share a facet, each leads to the next in a ring.
+  Index neighbour(Index cell, int facet) const {
+    return neighbours_[static_cast<std::size_t>(cell) * nodes_per_cell_ + facet];
+  }
+
+ private:
+  template <int Corners>
+  void link_neighbours(std::span<const Index> cells);
+
+  int nodes_per_cell_;
+  std::vector<Index> node_offsets_;
+  std::vector<Index> node_cells_;
+  std::vector<Index> neighbours_;
+};
+
+/// The first cell that has all these nodes, or no_index.
+Index cell_with(const Mesh& mesh, std::span<const Index> nodes);
+
+/// The facets that have one cell and do not lie on Sigma_0, as `mesh.dimension()` nodes each.
+std::vector<Index> boundary_facets(const Mesh& mesh);
+
+}  // namespace eikomesh

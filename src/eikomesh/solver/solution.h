@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "eikomesh/error.h"
+#include "eikomesh/mesh/mesh.h"
+#include "eikomesh/solver/options.h"
+
+namespace eikomesh {
+
+/// How far festa-falcone's result is from the fixed point of the paper's map T, which acts on W = 1 - exp(-u / scale).
+struct FixedPointReport {
+  double step = 0;  ///< h, in units of u.
+  double scale = 1;
+  double residual = 0;     ///< max |T(W) - W|.
+  double error_bound = 0;  ///< Bound on max |W - fixed point|: the residual times (1 + h / scale) / (h / scale).
+  double step_ratio = 0;   ///< h / dx.
+  double step_limit = 0;   ///< min f / M_sigma.
+
+  /// Whether the paper's error estimate applies.
+  bool step_condition_holds() const { return step_ratio < step_limit; }
+};
+
+class Reader;
+
+struct Solution {
+  std::vector<double> u{};        ///< For each node; infinity where no path arrives.
+  std::vector<Point> gradient{};  ///< For each node; zero where no path arrives, and at a point source.
+  std::vector<Index> source{};    ///< For each node, the source that arrived first, or no_index.
+  std::vector<double> f{};        ///< For each cell, f / speed at its centroid.
+
+  Scheme scheme = Scheme::automatic;  ///< The one that was used, so never automatic.
+  double visits_per_node = 0;         ///< How often, on average, a reached node took a value and passed it on.
+  std::optional<FixedPointReport> fixed_point{};
+  Warnings warnings{};
+
+  Index unreached() const;
+
+  /// u anywhere, at the scheme's order: infinity where no path arrives, none outside the mesh.
+  std::optional<double> at(const Point& point) const;
+
+  /// What `at` needs of the mesh, the medium and the sources. The solver sets it.
+  std::shared_ptr<const Reader> reader{};
+};
+
+}  // namespace eikomesh

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "eikomesh/medium/medium.h"
+#include "eikomesh/solver/options.h"
+#include "eikomesh/solver/solution.h"
+#include "eikomesh/solver/source.h"
+
+namespace eikomesh {
+
+class Engine;
+
+/// Solves |sigma^T grad u| = f on one mesh and medium, for any number of sets of sources.
+class Solver {
+ public:
+  /// Samples and checks the medium, and builds the stencils. Throws InputError for a bad coefficient or option, and
+  /// for a Sigma_0 that sigma can cross.
+  Solver(const Mesh& mesh, const Medium& medium, const SolverOptions& options = {});
+
+  /// Fires all the sources together. Several threads may call it at once.
+  /// Throws InputError if there is no source or one misses the mesh, and ConvergenceError.
+  Solution solve(const std::vector<Source>& sources) const;
+
+  const Mesh& mesh() const;
+
+  /// Never automatic.
+  Scheme scheme() const;
+
+ private:
+  std::shared_ptr<const Engine> engine_;
+};
+
+/// Sets up a Solver and uses it once.
+Solution solve(const Mesh& mesh, const Medium& medium, const std::vector<Source>& sources,
+               const SolverOptions& options = {});
+
+}  // namespace eikomesh

@@ -1,0 +1,27 @@
+find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+
+add_library(eikomesh_test_support STATIC)
+eikomesh_set_defaults(eikomesh_test_support)
+eikomesh_add_sources(eikomesh_test_support "${CMAKE_CURRENT_SOURCE_DIR}/support")
+target_include_directories(eikomesh_test_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(eikomesh_test_support PUBLIC eikomesh::core Boost::unit_test_framework)
+
+# One program for each folder, which mirrors the folder of src/eikomesh with the same name.
+function(eikomesh_add_test folder library)
+  if(NOT TARGET ${library} OR NOT IS_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}/${folder}")
+    return()
+  endif()
+  add_executable(test_${folder})
+  eikomesh_set_defaults(test_${folder})
+  eikomesh_add_sources(test_${folder} "${CMAKE_CURRENT_SOURCE_DIR}/${folder}")
+  target_link_libraries(test_${folder} PRIVATE eikomesh_test_support ${library})
+  target_compile_definitions(test_${folder} PRIVATE EIKOMESH_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  add_test(NAME ${folder} COMMAND test_${folder})
+endfunction()
+
+foreach(folder IN ITEMS mesh locator medium solver analysis shading)
+  eikomesh_add_test(${folder} eikomesh::core)
+endforeach()
+foreach(folder IN ITEMS mesher io problem)
+  eikomesh_add_test(${folder} eikomesh::${folder})
+endforeach()
