@@ -1,0 +1,49 @@
+#include "eikomesh/io/input.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+
+#include "eikomesh/error.h"
+#include "eikomesh/io/detail/text.h"
+#include "eikomesh/mesh/message.h"
+
+namespace eikomesh {
+
+std::string read_bytes(const std::filesystem::path& path, std::uintmax_t max_bytes) {
+  std::error_code error;
+  if (std::filesystem::is_directory(path, error)) throw InputError(path.string() + ": this is a folder; name a file");
+  std::ifstream in(path, std::ios::binary);
+  if (!in) {
+    throw InputError(message(path.string(), ": cannot be read: ", std::generic_category().message(errno),
+                             "; check the path", errno == EACCES ? " and its permissions" : ""));
+  }
+  const auto check_size = [&](std::uintmax_t size) {
+    if (size <= max_bytes) return;
+    throw InputError(message(path.string(), ": the file is larger than the limit of ",
+                             static_cast<double>(max_bytes) / (1 << 20), " MiB for its kind"));
+  };
+  // A pipe has no size, so it is read piece by piece.
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  std::size_t piece = error ? 0 : size;
+  check_size(piece);
+  std::string bytes;
+  for (; in.peek() != std::ifstream::traits_type::eof(); piece = 0) {
+    const std::size_t start = bytes.size();
+    bytes.resize(start + std::max<std::size_t>(piece, 1 << 16));
+    in.read(&bytes[start], static_cast<std::streamsize>(bytes.size() - start));
+    bytes.resize(start + in.gcount());
+    check_size(bytes.size());
+  }
+  if (in.bad()) throw InputError(message(path.string(), ": reading failed: ", std::generic_category().message(errno)));
+  return bytes;
+}
+
+std::string read_text(const std::filesystem::path& path, std::uintmax_t max_bytes) {
+  std::string bytes = read_bytes(path, max_bytes);
+  return io::naming_file(path, [&] { return io::decode_text(std::move(bytes)); });
+}
+
+std::string extension_of(const std::filesystem::path& path) { return io::lower_case(path.extension().string()); }
+
+}  // namespace eikomesh

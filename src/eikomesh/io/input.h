@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+namespace eikomesh {
+
+inline constexpr std::uintmax_t max_file_bytes = std::uintmax_t{4} << 30;
+
+/// A whole file. Throws InputError if it is missing, unreadable, a folder or larger than `max_bytes`.
+std::string read_bytes(const std::filesystem::path& path, std::uintmax_t max_bytes = max_file_bytes);
+
+/// A text file as UTF-8 with "\n" between lines and no byte-order mark. It may be saved as UTF-8, UTF-16, UTF-32 or
+/// Windows-1252, with any line ends. Throws InputError as read_bytes does, and for a file that is not text.
+std::string read_text(const std::filesystem::path& path, std::uintmax_t max_bytes = max_file_bytes);
+
+/// In lower case, with its dot: ".msh".
+std::string extension_of(const std::filesystem::path& path);
+
+enum class FileKind { mesh, outline, raster, points };
+
+/// What a file holds, going by its extension and, for CSV, its header. An image counts as a raster.
+/// Throws InputError, listing the known extensions, for any other file.
+FileKind file_kind(const std::filesystem::path& path);
+
+}  // namespace eikomesh

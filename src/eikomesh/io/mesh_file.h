@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "eikomesh/error.h"
+#include "eikomesh/mesh/mesh.h"
+
+namespace eikomesh {
+
+struct ReadMeshOptions {
+  /// Joins nodes that coincide. If unset they stay apart with a warning; if false, without one.
+  std::optional<bool> merge_nodes{};
+};
+
+/// Reads .msh (Gmsh 2.2 and 4.1), .vtu, .vtp, .vtk, .mesh (Medit), .obj, .ply, .stl or .off.
+/// Nodes keep the file's order. Other cells become triangles or tetrahedra, and each such change gets a warning.
+Mesh read_mesh(const std::filesystem::path& path, const ReadMeshOptions& options = {}, Warnings* warnings = nullptr);
+
+/// Writes .vtu, .msh (Gmsh 4.1) or .ply (triangles only), as the extension says.
+void write_mesh(const std::filesystem::path& path, const Mesh& mesh);
+
+/// Values for each node or for each cell of a mesh.
+struct MeshArray {
+  DataArray array{};
+  bool on_cells = false;
+};
+
+/// An array of the mesh itself; a cell array wins over a point array. Throws InputError, listing the arrays, if there
+/// is none of that name.
+MeshArray find_array(const Mesh& mesh, std::string_view name);
+
+/// An array of another mesh file, which need have no cells, put in this mesh's order by matching the positions of
+/// nodes or of cells. Throws InputError, naming the place, if a node or a cell has no match.
+MeshArray read_array(const std::filesystem::path& path, std::string_view name, const Mesh& mesh);
+
+}  // namespace eikomesh
