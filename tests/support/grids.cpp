@@ -4,32 +4,12 @@
 #include <cmath>
 #include <random>
 
+#include "eikomesh/mesh/grid.h"
 #include "eikomesh/mesh/topology.h"
 
 namespace eikomesh::testing {
 
-Mesh grid(const Box& box, const std::array<int, 3>& divisions) {
-  const int dimension = divisions[2] == 0 ? 2 : 3;
-  const std::array<Index, 3> strides{1, divisions[0] + 1, (divisions[0] + 1) * (divisions[1] + 1)};
-  std::vector<Point> points(strides[2] * (divisions[2] + 1), box.lower);
-  std::vector<Index> cells;
-  for (Index node = 0; node < std::ssize(points); ++node) {
-    bool starts_a_box = true;
-    for (int axis = 0; axis < dimension; ++axis) {
-      const int step = node / strides[axis] % (divisions[axis] + 1);
-      points[node][axis] += box.side(axis) * step / divisions[axis];
-      starts_a_box = starts_a_box && step < divisions[axis];
-    }
-    if (!starts_a_box) continue;
-    // One simplex for each order in which a path along the edges can take the axes.
-    std::array<int, 3> axes{0, 1, 2};
-    do {
-      cells.push_back(node);
-      for (int k = 0; k < dimension; ++k) cells.push_back(cells.back() + strides[axes[k]]);
-    } while (std::next_permutation(axes.begin(), axes.begin() + dimension));
-  }
-  return {std::move(points), std::move(cells), dimension};
-}
+Mesh grid(const Box& box, const std::array<int, 3>& divisions) { return grid_mesh(grid_lines(box, divisions)); }
 
 Mesh jittered(const Mesh& mesh, double fraction, unsigned seed) {
   std::vector<double> reach(mesh.node_count(), infinity);

@@ -39,14 +39,22 @@ struct MaskShape {
   double threshold = 0.5;
 };
 
+/// The inside of a closed surface of triangles.
+struct SurfaceShape {
+  Mesh surface;
+  double sharp_angle = 30;  ///< Edges at which the surface bends by more degrees than this are kept.
+};
+
 /// A curve that mesh edges follow: a polyline, closed if it ends where it starts, or the zeros of a level set.
+/// In three dimensions it is a surface, and must be a level set.
 struct Curve {
   std::variant<std::vector<Point>, Field> shape{};
   std::optional<double> size{};  ///< Bound on the edges on the curve, graded out to the mesh's size.
 };
 
+/// A box with extent in z, an implicit shape in such a box and a surface give tetrahedra; all else gives triangles.
 struct Domain {
-  std::variant<Box, Polygons, ImplicitShape, SegmentShape, MaskShape> shape{};
+  std::variant<Box, Polygons, ImplicitShape, SegmentShape, MaskShape, SurfaceShape> shape{};
   std::vector<Curve> interfaces{};    ///< Where f jumps.
   std::vector<Curve> degeneracies{};  ///< Sigma_0. The mesh is cut there; the default size is a quarter of the mesh's.
 };
