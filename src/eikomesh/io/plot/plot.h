@@ -25,7 +25,7 @@ struct Slice {
 
 struct PlotOptions {
   std::string title{};
-  std::string quantity = "u";  ///< Written above the colour bar.
+  std::string quantity = "u";  ///< Written beside the colour bar.
 
   std::vector<Source> sources{};
   std::vector<Point> receivers{};
@@ -40,7 +40,7 @@ struct PlotOptions {
   /// Draws the vertical axis downwards, as for depth.
   bool downward = false;
 
-  /// The picture's width in pixels, from 400 to 8000. Its height follows from the mesh.
+  /// The picture's width in pixels, from 400 to 4000. Its height follows from the mesh.
   int width = 1400;
 };
 

@@ -1,0 +1,22 @@
+#include "eikomesh/io/plot/plot.h"
+
+#include "eikomesh/io/output.h"
+#include "eikomesh/io/plot/figure.h"
+
+namespace eikomesh {
+
+void plot_solution(const std::filesystem::path& path, const Mesh& mesh, const Solution& solution,
+                   const PlotOptions& options) {
+  write_file(path, plot::field_figure(mesh, solution.u, solution.f, options).canvas.png());
+}
+
+void plot_field(const std::filesystem::path& path, const Mesh& mesh, std::span<const double> values,
+                const PlotOptions& options) {
+  write_file(path, plot::field_figure(mesh, values, {}, options).canvas.png());
+}
+
+void plot_mesh(const std::filesystem::path& path, const Mesh& mesh, const PlotOptions& options) {
+  write_file(path, plot::mesh_figure(mesh, options).canvas.png());
+}
+
+}  // namespace eikomesh
