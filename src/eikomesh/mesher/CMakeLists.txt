@@ -1,0 +1,6 @@
+set(CGAL_DO_NOT_WARN_ABOUT_CMAKE_BUILD_TYPE TRUE)
+set(CGAL_DATA_DIR "unused")
+find_package(CGAL 5.5 REQUIRED)
+
+eikomesh_add_library(mesher FOLDERS mesher)
+target_link_libraries(eikomesh_mesher PUBLIC eikomesh::core PRIVATE CGAL::CGAL)

@@ -1,0 +1,37 @@
+#include "eikomesh/mesher/triangulate.h"
+
+#include "eikomesh/mesher/job.h"
+#include "eikomesh/mesher/ordering.h"
+#include "eikomesh/mesher/pixels.h"
+#include "eikomesh/mesher/plane/triangles.h"
+
+namespace eikomesh {
+
+namespace {
+
+/// A box with no curves in it needs no more than the pixels' own grid.
+std::optional<Mesh> mesh_of_pixels(const mesher::Job& job) {
+  if (job.pixels == nullptr || !std::holds_alternative<Box>(job.domain.shape) || !job.curves.empty()) return {};
+  const auto pixels = mesher::pixel_grid(*job.pixels, job.frame, *job.size.constant(), infinity);
+  if (!pixels) return {};
+  mesher::check_estimate(pixels->nodes_in(job.frame.box()), job.options.max_nodes);
+  const Mesh grid = grid_mesh(pixels->lines_in(job.frame.box()), {.alternate = true});
+  return mesher::ordered_mesh({.dimension = grid.dimension(),
+                               .points = {grid.points().begin(), grid.points().end()},
+                               .cells = {grid.cells().begin(), grid.cells().end()},
+                               .labels = {.regions = std::vector<int>(grid.cell_count(), 1)}},
+                              job.frame);
+}
+
+}  // namespace
+
+Mesh triangulate(const Domain& domain, const MeshOptions& options, Warnings* warnings) {
+  const mesher::Job job = mesher::checked_job(domain, options, warnings);
+  std::optional<Mesh> mesh = mesh_of_pixels(job);
+  if (!mesh && job.frame.box().side(2) > 0) throw InputError("a domain with extent in z cannot be meshed");
+  if (!mesh) mesh = mesher::triangles(job);
+  mesher::check_estimate(mesh->node_count(), options.max_nodes);
+  return *mesh;
+}
+
+}  // namespace eikomesh
