@@ -14,6 +14,20 @@ Vec<3> edge_to_corner(const Mesh& mesh, Index cell, int corner) {
   return to_vec(mesh.point(mesh.cell(cell)[corner])) - to_vec(mesh.point(mesh.cell(cell)[0]));
 }
 
+/// Its columns are the gradients of the weights of corners 1, 2 and 3.
+Mat<3> weight_gradients(const Mesh& mesh, Index cell) {
+  const Vec<3> a = edge_to_corner(mesh, cell, 1);
+  const Vec<3> b = edge_to_corner(mesh, cell, 2);
+  const Vec<3> normal = a.cross(b);
+  const Vec<3> c = mesh.dimension() == 2 ? normal : edge_to_corner(mesh, cell, 3);
+  const double scale = 1 / normal.dot(c);
+  Mat<3> gradients;
+  gradients.col(0) = scale * b.cross(c);
+  gradients.col(1) = scale * c.cross(a);
+  gradients.col(2) = (mesh.dimension() == 2 ? 0 : scale) * normal;
+  return gradients;
+}
+
 }  // namespace
 
 double cell_measure(const Mesh& mesh, Index cell) {
@@ -50,14 +64,23 @@ double longest_edge(const Mesh& mesh) {
 }
 
 Weights barycentric_weights(const Mesh& mesh, Index cell, const Point& point) {
-  const Vec<3> a = edge_to_corner(mesh, cell, 1);
-  const Vec<3> b = edge_to_corner(mesh, cell, 2);
-  const Vec<3> normal = a.cross(b);
-  const Vec<3> c = mesh.dimension() == 2 ? normal : edge_to_corner(mesh, cell, 3);
-  const Vec<3> offset = (to_vec(point) - to_vec(mesh.point(mesh.cell(cell)[0]))) / normal.dot(c);
-  Weights weights{0, b.cross(c).dot(offset), c.cross(a).dot(offset), mesh.dimension() == 2 ? 0 : normal.dot(offset)};
-  weights[0] = 1 - weights[1] - weights[2] - weights[3];
+  Weights weights = barycentric_rates(mesh, cell, to_point(to_vec(point) - to_vec(mesh.point(mesh.cell(cell)[0]))));
+  weights[0] += 1;
   return weights;
+}
+
+Weights barycentric_rates(const Mesh& mesh, Index cell, const Point& vector) {
+  const Vec<3> rates = weight_gradients(mesh, cell).transpose() * to_vec(vector);
+  return {-rates.sum(), rates[0], rates[1], rates[2]};
+}
+
+Point linear_gradient(const Mesh& mesh, Index cell, const Weights& values) {
+  const Vec<3> rises(values[1] - values[0], values[2] - values[0], mesh.dimension() == 2 ? 0 : values[3] - values[0]);
+  return to_point(weight_gradients(mesh, cell) * rises);
+}
+
+Point cell_normal(const Mesh& mesh, Index cell) {
+  return to_point(edge_to_corner(mesh, cell, 1).cross(edge_to_corner(mesh, cell, 2)).normalized());
 }
 
 Point point_at(const Mesh& mesh, Index cell, const Weights& weights) {

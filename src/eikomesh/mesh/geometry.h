@@ -13,12 +13,20 @@ using Weights = std::array<double, 4>;
 double cell_measure(const Mesh& mesh, Index cell);
 double measure(const Mesh& mesh);
 
+/// The unit normal of a triangle.
+Point cell_normal(const Mesh& mesh, Index cell);
+
+/// The gradient of the linear function that has `values` at a cell's nodes.
+Point linear_gradient(const Mesh& mesh, Index cell, const Weights& values);
+
 Point centroid(const Mesh& mesh, Index cell);
 double longest_edge(const Mesh& mesh, Index cell);
 double longest_edge(const Mesh& mesh);
 
 /// The weights of a point, or of its projection onto a triangle's plane. Outside the cell some are negative.
 Weights barycentric_weights(const Mesh& mesh, Index cell, const Point& point);
+/// How much the weights change along a vector.
+Weights barycentric_rates(const Mesh& mesh, Index cell, const Point& vector);
 Point point_at(const Mesh& mesh, Index cell, const Weights& weights);
 
 /// A cell's corner, moved into the cell by a hair: where to evaluate a formula that jumps at the cell's edges.

@@ -12,7 +12,9 @@ struct FacetAtNode {
   std::uint64_t other_nodes;
   Index slot;  ///< cell * corners + facet
 
-  auto operator<=>(const FacetAtNode&) const = default;
+  bool operator<(const FacetAtNode& other) const {
+    return other_nodes != other.other_nodes ? other_nodes < other.other_nodes : slot < other.slot;
+  }
 };
 
 /// Appends the facets of a cell whose lowest node is `node`.

@@ -27,7 +27,7 @@ class Reader;
 
 struct Solution {
   std::vector<double> u{};        ///< For each node; infinity where no path arrives.
-  std::vector<Point> gradient{};  ///< For each node; zero where no path arrives, and at a point source.
+  std::vector<Point> gradient{};  ///< For each node; zero where no path arrives.
   std::vector<Index> source{};    ///< For each node, the source that arrived first, or no_index.
   std::vector<double> f{};        ///< For each cell, f / speed at its centroid.
 

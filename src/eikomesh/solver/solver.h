@@ -23,6 +23,9 @@ class Solver {
   /// Throws InputError if there is no source or one misses the mesh, and ConvergenceError.
   Solution solve(const std::vector<Source>& sources) const;
 
+  /// As `solve`, but the front may stop once u is final at these points; nodes beyond them may be left unreached.
+  Solution solve_until(const std::vector<Source>& sources, const std::vector<Point>& receivers) const;
+
   const Mesh& mesh() const;
 
   /// Never automatic.

@@ -17,6 +17,7 @@ struct Source {
     Field level_set{};
   };
   /// Nodes (dimension 0), edges, triangles or tetrahedra of the mesh, as `dimension + 1` node numbers each.
+  /// A simplex with a repeated node stands for the smaller one.
   struct Simplices {
     int dimension = 0;
     std::vector<Index> nodes{};

@@ -1,0 +1,169 @@
+#include "eikomesh/locator/locator.h"
+
+#include <algorithm>
+#include <mutex>
+
+#include "eikomesh/error.h"
+#include "eikomesh/locator/cell_index.h"
+#include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/simplex.h"
+#include "eikomesh/mesh/topology.h"
+
+namespace eikomesh {
+
+struct Locator::LazyIndex {
+  std::once_flag built;
+  std::optional<CellIndex> index;
+};
+
+/// A place in a cell that a step can go on in, and how its weights change over the whole step.
+struct Locator::Heading {
+  Location location;
+  Weights rates;
+};
+
+namespace {
+
+/// Weights and rates below this are rounding, so that a walk along an edge stays on it.
+constexpr double negligible_weight = 1e-9;
+
+template <std::size_t N>
+Locator::Nearest nearest_in_cell(const Mesh& mesh, Index cell, const Point& point) {
+  Corners<N> corners;
+  for (std::size_t k = 0; k < N; ++k) corners[k] = to_vec(mesh.point(mesh.cell(cell)[k])) - to_vec(point);
+  const auto optimum = cheapest_point(corners);
+  Locator::Nearest nearest{{cell, {}}, optimum.value};
+  std::ranges::copy(optimum.weights, nearest.location.weights.begin());
+  return nearest;
+}
+
+Locator::Nearest nearest_in_cell(const Mesh& mesh, Index cell, const Point& point) {
+  return mesh.dimension() == 2 ? nearest_in_cell<3>(mesh, cell, point) : nearest_in_cell<4>(mesh, cell, point);
+}
+
+void drop_negligible(Weights& weights) {
+  double sum = 0;
+  for (double& weight : weights) sum += weight = weight < negligible_weight ? 0 : weight;
+  for (double& weight : weights) weight /= sum;
+}
+
+/// The weights of a location in another cell, if it touches that cell.
+std::optional<Weights> weights_in(const Mesh& mesh, const Location& location, Index cell) {
+  Weights weights{};
+  const auto nodes = mesh.cell(cell);
+  for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
+    if (location.weights[k] < negligible_weight) continue;
+    const auto place = std::ranges::find(nodes, mesh.cell(location.cell)[k]);
+    if (place == nodes.end()) return std::nullopt;
+    weights[place - nodes.begin()] = location.weights[k];
+  }
+  return weights;
+}
+
+}  // namespace
+
+bool touches(const Mesh& mesh, const Location& location, Index cell) {
+  return weights_in(mesh, location, cell).has_value();
+}
+
+Locator::Locator(Mesh mesh, std::vector<bool> blocked)
+    : mesh_(std::move(mesh)), blocked_(std::move(blocked)), index_(std::make_shared<LazyIndex>()) {
+  if (!blocked_.empty() && std::ssize(blocked_) != mesh_.cell_count()) {
+    throw InputError(message("blocked has ", blocked_.size(), " entries for ", mesh_.cell_count(), " cells"));
+  }
+}
+
+void Locator::search(const Point& point, double radius, const std::function<double(Index)>& visit) const {
+  if (!to_vec(point).allFinite()) throw InputError(message("the point ", point, " is not finite"));
+  std::call_once(index_->built, [&] { index_->index.emplace(mesh_); });
+  index_->index->search(point, radius, visit);
+}
+
+Locator::Nearest Locator::nearest(const Point& point) const {
+  Nearest best;
+  search(point, infinity, [&](Index cell) {
+    const Nearest candidate = nearest_in_cell(mesh_, cell, point);
+    if (candidate.distance < best.distance) best = candidate;
+    return best.distance;
+  });
+  return best;
+}
+
+std::vector<Location> Locator::locate_all(const Point& point) const {
+  const Nearest best = nearest(point);
+  if (best.location.cell == no_index) return {};
+  const double width = longest_edge(mesh_, best.location.cell);
+  const double rounding = 8 * std::numeric_limits<double>::epsilon() * distance(point, {});
+  const double tolerance = mesh_.is_surface() ? std::max(width, 0.02 * mesh_.bounds().longest_side()) : 1e-6 * width;
+  if (best.distance > tolerance + rounding) return {};
+
+  const Point on_mesh = point_at(mesh_, best.location.cell, best.location.weights);
+  const double radius = 1e-12 * width + rounding;
+  std::vector<Location> found{best.location};
+  search(on_mesh, radius, [&](Index cell) {
+    const Nearest candidate = nearest_in_cell(mesh_, cell, on_mesh);
+    if (cell != best.location.cell && candidate.distance <= radius) found.push_back(candidate.location);
+    return radius;
+  });
+  return found;
+}
+
+std::optional<Location> Locator::locate(const Point& point) const {
+  const std::vector<Location> found = locate_all(point);
+  if (found.empty()) return std::nullopt;
+  const auto open = std::ranges::find_if(found, [&](const Location& place) { return !is_blocked(place.cell); });
+  return open != found.end() ? *open : found.front();
+}
+
+Location Locator::at_node(Index node) const {
+  const auto cells = mesh_.topology().cells_at(node);
+  if (cells.empty()) return {};
+  Location location{cells[0], {}};
+  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) location.weights[k] = mesh_.cell(cells[0])[k] == node ? 1 : 0;
+  return location;
+}
+
+std::optional<Locator::Heading> Locator::heading_in(Index cell, const Location& place, const Point& step) const {
+  if (is_blocked(cell)) return std::nullopt;
+  const auto weights = weights_in(mesh_, place, cell);
+  if (!weights) return std::nullopt;
+  Heading heading{{cell, *weights}, barycentric_rates(mesh_, cell, step)};
+  const double largest = std::ranges::max(heading.rates);
+  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
+    if (!std::isfinite(heading.rates[k])) return std::nullopt;
+    if (heading.location.weights[k] > 0 || heading.rates[k] >= 0) continue;
+    if (heading.rates[k] < -negligible_weight * largest) return std::nullopt;
+    heading.rates[k] = 0;
+  }
+  return heading;
+}
+
+std::optional<Locator::Heading> Locator::find_heading(const Location& place, const Point& step) const {
+  const Index heaviest = mesh_.cell(place.cell)[std::ranges::max_element(place.weights) - place.weights.begin()];
+  for (const Index cell : mesh_.topology().cells_at(heaviest)) {
+    if (auto heading = heading_in(cell, place, step)) return heading;
+  }
+  return std::nullopt;
+}
+
+Locator::WalkEnd Locator::walk(const Location& start, const Point& step, const StretchVisitor& visit) const {
+  WalkEnd end{start, 0};
+  // A straight walk enters no cell twice; the bound matters only on a surface or a folded mesh.
+  for (Index stretch = 0; stretch <= mesh_.cell_count() && end.fraction < 1; ++stretch) {
+    const auto heading = find_heading(end.location, step);
+    if (!heading) break;
+    double length = 1 - end.fraction;
+    for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
+      if (heading->rates[k] < 0) length = std::min(length, -heading->location.weights[k] / heading->rates[k]);
+    }
+    Location next = heading->location;
+    for (int k = 0; k < mesh_.nodes_per_cell(); ++k) next.weights[k] += length * heading->rates[k];
+    drop_negligible(next.weights);
+    const double reached = end.fraction + length > 1 - negligible_weight ? 1 : end.fraction + length;
+    if (visit) visit(heading->location, next, end.fraction, reached);
+    end = {next, reached};
+  }
+  return end;
+}
+
+}  // namespace eikomesh

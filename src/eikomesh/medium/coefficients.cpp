@@ -1,0 +1,210 @@
+#include "eikomesh/medium/coefficients.h"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+
+#include "eikomesh/error.h"
+#include "eikomesh/mesh/geometry.h"
+#include "eikomesh/mesh/message.h"
+
+namespace eikomesh {
+
+namespace {
+
+/// Where the anisotropy's entries start among the fields.
+constexpr std::size_t first_entry = 2;
+
+double checked_slowness(double f, double speed, const Point& point) {
+  if (!(f > 0)) throw InputError(message("f is ", f, " at ", point, "; it must be positive, or inf for an obstacle"));
+  if (!(speed >= 0) || speed == infinity) {
+    throw InputError(
+        message("speed is ", speed, " at ", point, "; it must be finite and positive, or 0 for an obstacle"));
+  }
+  return f / std::abs(speed);
+}
+
+/// Tensors from files are often rounded to single precision or to six digits.
+void check_tensor(const Mat<3>& b, const Point& point) {
+  const double size = b.cwiseAbs().maxCoeff();
+  if ((b - b.transpose()).cwiseAbs().maxCoeff() > 1e-5 * size) {
+    throw InputError(message("tensor is not symmetric at ", point, "; for a matrix of directions, use sigma"));
+  }
+  if (size == 0) return;
+  const Mat<3> lifted = b / size + 1e-5 * Mat<3>::Identity();
+  if (lifted(0, 0) <= 0 || lifted.topLeftCorner<2, 2>().determinant() <= 0 || lifted.determinant() <= 0) {
+    throw InputError(message("tensor has a negative eigenvalue at ", point, "; it must be positive semidefinite"));
+  }
+}
+
+}  // namespace
+
+Mat<3> slowness_matrix(const Mat<3>& velocity) {
+  const double size = velocity.trace();
+  const Mat<3> unit = velocity / size;
+  if (unit.determinant() > 1e-7) return unit.inverse() / size;
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> eigen(velocity);
+  const Vec<3> speeds = eigen.eigenvalues().cwiseMax(1e-6 * eigen.eigenvalues()[2]);
+  return eigen.eigenvectors() * speeds.cwiseInverse().asDiagonal() * eigen.eigenvectors().transpose();
+}
+
+Coefficients::Coefficients(Mesh mesh, Medium medium) : mesh_(std::move(mesh)), medium_(std::move(medium)) {
+  add_field(medium_.f, "f");
+  add_field(medium_.speed, "speed");
+  if (const auto* sigma = std::get_if<Sigma>(&medium_.anisotropy)) {
+    if (sigma->rows.size() == 1 && sigma->rows[0].size() == 1) {
+      add_field(sigma->rows[0][0], "sigma");
+    } else {
+      add_matrix(sigma->rows, "sigma", false);
+    }
+  } else if (const auto* tensor = std::get_if<Tensor>(&medium_.anisotropy)) {
+    add_matrix(tensor->rows, "tensor", true);
+  } else if (const auto* fibres = std::get_if<Fibres>(&medium_.anisotropy)) {
+    place_rows(fibres->direction.size(), "the direction of fibres");
+    for (const Field& component : fibres->direction) add_field(component, "the direction of fibres");
+    add_field(fibres->along, "the speed along fibres");
+    add_field(fibres->across, "the speed across fibres");
+  }
+  varies_by_cell_ = varies_by_cell_ || (!isotropic_ && mesh_.is_surface());
+}
+
+void Coefficients::add_field(const Field& field, std::string_view name) {
+  field.check_fits(mesh_, name);
+  fields_.push_back(field);
+  if (!field.constant()) (field.is_cellwise() ? varies_by_cell_ : varies_in_cells_) = true;
+}
+
+void Coefficients::place_rows(std::size_t count, std::string_view name) {
+  const std::optional<int> flat_axis = mesh_.flat_axis();
+  if (count != 3 && !(count == 2 && flat_axis)) {
+    throw InputError(message(name, " has ", count, " rows, but needs one for each coordinate: ", flat_axis ? 2 : 3));
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    if (count == 3 || axis != flat_axis) row_axes_.push_back(axis);
+  }
+  isotropic_ = false;
+}
+
+void Coefficients::add_matrix(const FieldMatrix& rows, std::string_view name, bool square) {
+  place_rows(rows.size(), name);
+  const std::size_t columns = rows[0].size();
+  for (const auto& row : rows) {
+    if (row.size() != columns) throw InputError(message("the rows of ", name, " differ in length"));
+    for (const Field& entry : row) add_field(entry, name);
+  }
+  if (columns == 0 || columns > rows.size() || (square && columns != rows.size())) {
+    throw InputError(message(name, " has ", rows.size(), " rows and ", columns, " columns, but needs ",
+                             square ? "" : "from 1 to ", rows.size(), " columns"));
+  }
+}
+
+/// A fibre and its reverse are the same, so directions on nodes are turned the same way before they are blended.
+void Coefficients::align_fibres(std::span<const Index> cells, std::span<const Point> points, Columns& values) const {
+  const auto direction = std::span(fields_).subspan(first_entry, row_axes_.size());
+  if (std::ranges::none_of(direction, [](const Field& field) { return field.needs_mesh() && !field.is_cellwise(); })) {
+    return;
+  }
+  const int corners = mesh_.nodes_per_cell();
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    std::array<Index, 4> cell{cells[i], cells[i], cells[i], cells[i]};
+    std::array<Point, 4> nodes{};
+    for (int k = 0; k < corners; ++k) nodes[k] = mesh_.point(mesh_.cell(cells[i])[k]);
+    Mat<4, 3> at_corners = Mat<4, 3>::Zero();
+    for (int row = 0; row < std::ssize(direction); ++row) {
+      direction[row].evaluate(mesh_, std::span(cell).first(corners), std::span(nodes).first(corners),
+                              {at_corners.col(row).data(), static_cast<std::size_t>(corners)});
+    }
+    const Weights weights = barycentric_weights(mesh_, cells[i], points[i]);
+    const auto heaviest = std::ranges::max_element(weights) - weights.begin();
+    Vec<3> blended = Vec<3>::Zero();
+    for (int k = 0; k < corners; ++k) {
+      blended += std::copysign(weights[k], at_corners.row(k).dot(at_corners.row(heaviest))) *
+                 at_corners.row(k).normalized().transpose();
+    }
+    for (int row = 0; row < std::ssize(direction); ++row) values[first_entry + row][i] = blended[row];
+  }
+}
+
+Mat<3> Coefficients::tensor_at(const Columns& values, std::size_t i, const Point& point) {
+  const std::size_t rows = row_axes_.size();
+  const bool fibres = std::holds_alternative<Fibres>(medium_.anisotropy);
+  const std::size_t columns = fibres ? 1 : (values.size() - first_entry) / rows;
+  Mat<3> entries = Mat<3>::Zero();
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (std::size_t column = 0; column < columns; ++column) {
+      entries(row_axes_[row], row_axes_[column]) = values[first_entry + row * columns + column][i];
+    }
+  }
+  if (std::holds_alternative<Tensor>(medium_.anisotropy)) {
+    if (entries.allFinite()) check_tensor(entries, point);
+    return (entries + entries.transpose()) / 2;
+  }
+  if (!fibres) {
+    if (entries.allFinite())
+      largest_row_sum_ = std::max(largest_row_sum_, entries.cwiseAbs().rowwise().sum().maxCoeff());
+    return entries * entries.transpose();
+  }
+  const double along = values[first_entry + rows][i];
+  const double across = values[first_entry + rows + 1][i];
+  if (along < 0 || across < 0) {
+    throw InputError(message("the speeds along and across fibres are ", along, " and ", across, " at ", point,
+                             "; neither may be negative"));
+  }
+  const Mat<3> projector = entries * entries.transpose() / entries.squaredNorm();
+  return along * along * projector + across * across * (Mat<3>::Identity() - projector);
+}
+
+Mat<3> Coefficients::root_in_cell(const Mat<3>& tensor, Index cell) const {
+  if (mesh_.dimension() == 3) {
+    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> eigen(tensor);
+    const Vec<3> roots = eigen.eigenvalues().cwiseMax(0).cwiseSqrt();
+    return eigen.eigenvectors() * roots.asDiagonal() * eigen.eigenvectors().transpose();
+  }
+  const Vec<3> normal = mesh_.flat_axis() ? Vec<3>::Unit(*mesh_.flat_axis()) : to_vec(cell_normal(mesh_, cell));
+  const Mat<3> in_plane = Mat<3>::Identity() - normal * normal.transpose();
+  const Mat<3> b = in_plane * tensor * in_plane;
+  if (!(b.trace() > 0)) return Mat<3>::Zero();
+  // The square root of a 2 x 2 matrix has a closed form in its trace and determinant.
+  const double minors = b(0, 0) * b(1, 1) - b(0, 1) * b(0, 1) + b(0, 0) * b(2, 2) - b(0, 2) * b(0, 2) +
+                        b(1, 1) * b(2, 2) - b(1, 2) * b(1, 2);
+  const double product = std::sqrt(std::max(minors, 0.0));
+  const double sum = std::sqrt(b.trace() + 2 * product);
+  return (b + product * in_plane) / sum + sum / 2 * normal * normal.transpose();
+}
+
+void Coefficients::evaluate(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
+                            Velocities& velocities, std::vector<double>* slowness) {
+  Columns values(fields_.size(), std::vector<double>(points.size()));
+  for (std::size_t k = 0; k < fields_.size(); ++k) fields_[k].evaluate(mesh_, cells, points, values[k]);
+  const bool fibres = std::holds_alternative<Fibres>(medium_.anisotropy);
+  if (fibres) align_fibres(cells, points, values);
+
+  const auto undefined = [&](const Point& point) {
+    if (tolerant) return std::numeric_limits<double>::quiet_NaN();
+    const bool sigma = std::holds_alternative<Sigma>(medium_.anisotropy);
+    throw InputError(fibres ? message("fibres have no direction, or a value that is not finite, at ", point)
+                            : message(sigma ? "sigma" : "tensor", " is not finite at ", point));
+  };
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const double f = checked_slowness(values[0][i], values[1][i], points[i]);
+    least_f_ = std::min(least_f_, f);
+    if (slowness != nullptr) slowness->push_back(f);
+    if (isotropic_) {
+      const double sigma = values.size() > first_entry ? std::abs(values[first_entry][i]) : 1;
+      if (std::isfinite(sigma)) largest_row_sum_ = std::max(largest_row_sum_, sigma);
+      velocities.append(std::isfinite(sigma) ? sigma / f : undefined(points[i]));
+      continue;
+    }
+    const Mat<3> tensor = tensor_at(values, i, points[i]);
+    if (!tensor.allFinite()) {
+      velocities.append(Mat<3>::Constant(undefined(points[i])));
+      continue;
+    }
+    const Mat<3> root = root_in_cell(tensor, cells[i]);
+    if (!std::holds_alternative<Sigma>(medium_.anisotropy)) {
+      largest_row_sum_ = std::max(largest_row_sum_, root.cwiseAbs().rowwise().sum().maxCoeff());
+    }
+    velocities.append(Mat<3>(root / f));
+  }
+}
+
+}  // namespace eikomesh

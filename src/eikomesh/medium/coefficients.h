@@ -1,0 +1,98 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "eikomesh/medium/medium.h"
+#include "eikomesh/mesh/vectors.h"
+
+namespace eikomesh {
+
+/// Values of the velocity matrix S = sqrt(sigma sigma^T) / f, in terms of which the equation is |S grad u| = 1 and a
+/// short step d costs |S^-1 d|. On triangles, S is restricted to their plane, and has its mean speed along the normal.
+class Velocities {
+ public:
+  explicit Velocities(bool isotropic = true) : isotropic_(isotropic) {}
+
+  bool is_isotropic() const { return isotropic_; }
+  Index size() const { return static_cast<Index>(entries_.size() / (isotropic_ ? 1 : 6)); }
+  void reserve(std::size_t count) { entries_.reserve(count * (isotropic_ ? 1 : 6)); }
+
+  /// Only if isotropic.
+  double speed(Index i) const { return entries_[i]; }
+  void append(double speed) { entries_.push_back(speed); }
+
+  Mat<3> matrix(Index i) const {
+    if (isotropic_) return entries_[i] * Mat<3>::Identity();
+    const double* s = &entries_[static_cast<std::size_t>(i) * 6];
+    Mat<3> result;
+    result << s[0], s[3], s[4], s[3], s[1], s[5], s[4], s[5], s[2];
+    return result;
+  }
+
+  void append(const Mat<3>& s) {
+    if (isotropic_) return append(std::max(s(0, 0), 0.0));
+    entries_.insert(entries_.end(), {s(0, 0), s(1, 1), s(2, 2), s(0, 1), s(0, 2), s(1, 2)});
+  }
+
+  /// The largest entry's magnitude.
+  double magnitude(Index i) const { return isotropic_ ? entries_[i] : matrix(i).diagonal().maxCoeff(); }
+
+  /// The largest difference between the entries of two values, over their magnitude.
+  double contrast(Index i, Index j) const {
+    const double gap = isotropic_ ? std::abs(speed(i) - speed(j)) : (matrix(i) - matrix(j)).cwiseAbs().maxCoeff();
+    return gap == 0 ? 0 : gap / std::max(magnitude(i), magnitude(j));
+  }
+
+ private:
+  bool isotropic_;
+  std::vector<double> entries_;
+};
+
+/// S^-1, with no speed less than a millionth of the largest, so that a singular S has one too. S must not be zero.
+Mat<3> slowness_matrix(const Mat<3>& velocity);
+
+/// Evaluates and checks a medium on a mesh.
+class Coefficients {
+ public:
+  /// Throws InputError if a matrix has the wrong shape or a field does not fit the mesh.
+  Coefficients(Mesh mesh, Medium medium);
+
+  bool is_isotropic() const { return isotropic_; }
+  bool is_uniform() const { return !varies_by_cell_ && !varies_in_cells_; }
+  /// Some coefficient has one value for each cell.
+  bool varies_by_cell() const { return varies_by_cell_; }
+  bool varies_in_cells() const { return varies_in_cells_; }
+
+  /// Appends S at points of cells to `velocities`, and f / speed to `slowness` unless that is null.
+  /// Throws InputError, naming the place, for a value that is not allowed. With `tolerant`, a place where sigma is
+  /// undefined, such as the centre of circular fibres, gives NaN instead.
+  void evaluate(std::span<const Index> cells, std::span<const Point> points, bool tolerant, Velocities& velocities,
+                std::vector<double>* slowness = nullptr);
+
+  /// min f / M_sigma over all that was evaluated: the paper's bound on h / dx.
+  double step_limit() const { return least_f_ / largest_row_sum_; }
+
+ private:
+  using Columns = std::vector<std::vector<double>>;
+
+  void add_field(const Field& field, std::string_view name);
+  void add_matrix(const FieldMatrix& rows, std::string_view name, bool square);
+  void place_rows(std::size_t count, std::string_view name);
+  void align_fibres(std::span<const Index> cells, std::span<const Point> points, Columns& values) const;
+  Mat<3> tensor_at(const Columns& values, std::size_t i, const Point& point);
+  Mat<3> root_in_cell(const Mat<3>& tensor, Index cell) const;
+
+  Mesh mesh_;
+  Medium medium_;
+  std::vector<Field> fields_;  ///< f, speed, then the entries of the anisotropy.
+  std::vector<int> row_axes_;  ///< The coordinate that each row of the anisotropy stands for.
+  bool isotropic_ = true;
+  bool varies_by_cell_ = false;
+  bool varies_in_cells_ = false;
+  double least_f_ = infinity;
+  double largest_row_sum_ = 0;
+};
+
+}  // namespace eikomesh

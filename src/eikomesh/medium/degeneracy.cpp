@@ -1,0 +1,211 @@
+#include "eikomesh/medium/degeneracy.h"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <unordered_map>
+
+#include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/topology.h"
+
+namespace eikomesh {
+
+namespace {
+
+/// The unit normal, within a cell, of the curve or surface through `dimension` points.
+Vec<3> normal_through(const Mesh& mesh, Index cell, std::span<const Point> points) {
+  const Vec<3> other = mesh.dimension() == 2 ? to_vec(cell_normal(mesh, cell)) : to_vec(points[2]) - to_vec(points[0]);
+  return (to_vec(points[1]) - to_vec(points[0])).cross(other).normalized();
+}
+
+struct CutFacet {
+  std::span<const Index> nodes;
+  Index cell;
+  Vec<3> normal;
+};
+
+std::vector<CutFacet> open_cut_facets(const Mesh& mesh, const SampledMedium& medium) {
+  std::vector<CutFacet> facets;
+  const std::span<const Index> cut = mesh.labels().cut_facets;
+  for (std::size_t first = 0; first < cut.size(); first += mesh.dimension()) {
+    const auto nodes = cut.subspan(first, mesh.dimension());
+    const Index cell = cell_with(mesh, nodes);
+    if (cell == no_index || medium.is_blocked(cell)) continue;
+    const std::array<Point, 3> corners{mesh.point(nodes[0]), mesh.point(nodes[1]), mesh.point(nodes.back())};
+    facets.push_back({nodes, cell, normal_through(mesh, cell, corners)});
+  }
+  return facets;
+}
+
+/// For each node, the sine of the angle by which the facets turn there.
+std::unordered_map<Index, double> bends_at_nodes(const std::vector<CutFacet>& facets) {
+  std::unordered_map<Index, Vec<3>> first_normals;
+  std::unordered_map<Index, double> bends;
+  for (const CutFacet& facet : facets) {
+    for (const Index node : facet.nodes) {
+      const Vec<3>& first = first_normals.try_emplace(node, facet.normal).first->second;
+      bends[node] = std::max(bends[node], first.cross(facet.normal).norm());
+    }
+  }
+  return bends;
+}
+
+/// Up to a few hundred inner cells in which det S falls steeply, as it does next to a zero.
+std::vector<Index> cells_near_singularities(const Mesh& mesh, const SampledMedium& medium) {
+  const Velocities& velocities = medium.velocities();
+  std::vector<double> determinants(velocities.size());
+  for (Index i = 0; i < velocities.size(); ++i) {
+    determinants[i] = velocities.is_isotropic() ? velocities.speed(i) : velocities.matrix(i).determinant();
+  }
+  std::vector<bool> on_cut(mesh.node_count(), false);
+  for (const Index node : mesh.labels().cut_facets) on_cut[node] = true;
+
+  std::vector<Index> steep;
+  for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
+    // A cell with one sample for all its corners was found not to be linear.
+    bool falls = medium.sample(cell, 0) == medium.sample(cell, 1);
+    for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
+      const int next = k + 1 == mesh.nodes_per_cell() ? 0 : k + 1;
+      falls = falls || determinants[medium.sample(cell, k)] < 0.6 * determinants[medium.sample(cell, next)];
+    }
+    for (int k = 0; falls && k < mesh.nodes_per_cell(); ++k) {
+      const Index beyond = mesh.topology().neighbour(cell, k);
+      falls = beyond != no_index && !medium.is_blocked(beyond) && !on_cut[mesh.cell(cell)[k]];
+    }
+    if (falls && !medium.is_blocked(cell)) steep.push_back(cell);
+  }
+  constexpr std::size_t most = 256;
+  std::vector<Index> chosen;
+  for (std::size_t i = 0; i < steep.size(); i += steep.size() / most + 1) chosen.push_back(steep[i]);
+  return chosen;
+}
+
+/// The ends of intervals on the edges of cells.
+struct EdgeBrackets {
+  std::vector<Index> cells;
+  std::vector<Point> low;
+  std::vector<Point> high;
+};
+
+/// Narrows every interval to the minimum of det S on it. All go at once, since formulas are evaluated in bulk.
+void narrow_to_minima(EdgeBrackets& brackets, Coefficients& coefficients) {
+  std::array<std::vector<Point>, 2> probes{brackets.low, brackets.low};
+  for (int round = 0; round < 30; ++round) {
+    std::array<Velocities, 2> values{Velocities(coefficients.is_isotropic()), Velocities(coefficients.is_isotropic())};
+    for (int side = 0; side < 2; ++side) {
+      for (std::size_t i = 0; i < brackets.cells.size(); ++i) {
+        probes[side][i] = between(brackets.low[i], brackets.high[i], side == 0 ? 0.49 : 0.51);
+      }
+      coefficients.evaluate(brackets.cells, probes[side], true, values[side]);
+    }
+    for (Index i = 0; i < std::ssize(brackets.cells); ++i) {
+      if (values[0].matrix(i).determinant() < values[1].matrix(i).determinant()) {
+        brackets.high[i] = probes[1][i];
+      } else {
+        brackets.low[i] = probes[0][i];
+      }
+    }
+  }
+}
+
+}  // namespace
+
+int rank_of(const Mat<3>& velocity, int dimension) {
+  const double size = velocity.trace();
+  if (!(size > 0)) return 0;
+  // b holds the squares of the speeds, so a speed below 1e-7 of the largest is lost in its rounding.
+  const Mat<3> s = velocity / size;
+  const double pairs = (1 - s.squaredNorm()) / 2;
+  const int rank = pairs < 1e-7 ? 1 : (s.determinant() < 5e-8 * pairs ? 2 : 3);
+  return rank - (3 - dimension);
+}
+
+std::optional<Point> find_rank_deficiency(const Mesh& mesh, const SampledMedium& medium) {
+  if (medium.is_isotropic()) return std::nullopt;
+  const auto lacks_rank = [&](Index cell, int corner) {
+    return rank_of(medium.velocities().matrix(medium.sample(cell, corner)), mesh.dimension()) < mesh.dimension();
+  };
+  for (Index cell = 0; cell < (medium.is_uniform() ? 1 : mesh.cell_count()); ++cell) {
+    bool deficient = !medium.is_blocked(cell);
+    for (int k = 0; deficient && k < mesh.nodes_per_cell(); ++k) deficient = lacks_rank(cell, k);
+    // One cell alone may have its only sample on a singular curve by chance; a region has an inner cell.
+    for (int k = 0; deficient && !medium.is_constant_in_cells() && k < mesh.nodes_per_cell(); ++k) {
+      const Index beyond = mesh.topology().neighbour(cell, k);
+      for (int i = 0; beyond != no_index && i < mesh.nodes_per_cell(); ++i) deficient &= lacks_rank(beyond, i);
+    }
+    if (deficient) return centroid(mesh, cell);
+  }
+  return std::nullopt;
+}
+
+void check_cut_is_sealed(const Mesh& mesh, const SampledMedium& medium) {
+  const std::vector<CutFacet> facets = open_cut_facets(mesh, medium);
+  auto bends = bends_at_nodes(facets);
+  for (const CutFacet& facet : facets) {
+    const Mat<3> centre = medium.centre_velocity(facet.cell);
+    const double speed_inside = (centre * facet.normal).norm();
+    // A cell that holds one value cannot tell what sigma is on its rim, so a small speed across is enough.
+    const bool one_value = !medium.is_uniform() && medium.sample(facet.cell, 0) == medium.sample(facet.cell, 1);
+    if (one_value && (!medium.is_constant_in_cells() || speed_inside < 0.1 * centre.norm())) continue;
+    // On a curved Sigma_0, a facet's normal is off the true one by up to the bend at its nodes.
+    double bend = 0;
+    for (const Index node : facet.nodes) bend = std::max(bend, bends[node]);
+    bool crosses = true;
+    for (const Index node : facet.nodes) {
+      const Mat<3> velocity = medium.velocities().matrix(medium.sample_at(facet.cell, node));
+      const double allowed = (std::min(bend, 0.5) + 1e-4) * velocity.norm() + 0.25 * speed_inside;
+      crosses = crosses && (velocity * facet.normal).norm() > allowed;
+    }
+    if (crosses) {
+      throw InputError(message("sigma can cross the degeneracy near ", mesh.point(facet.nodes[0]),
+                               ": sigma^T n is not 0 there, so u does not jump. If only f jumps, declare an interface; "
+                               "if a polyline stands for a curved Sigma_0, give its level set"));
+    }
+  }
+}
+
+std::optional<Point> find_undeclared_seal(const Mesh& mesh, const SampledMedium& medium, Coefficients& coefficients) {
+  if (medium.is_constant_in_cells()) return std::nullopt;
+  EdgeBrackets brackets;
+  for (const Index cell : cells_near_singularities(mesh, medium)) {
+    const auto nodes = mesh.cell(cell);
+    for (std::size_t i = 1; i < nodes.size(); ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        brackets.cells.push_back(cell);
+        brackets.low.push_back(mesh.point(nodes[i]));
+        brackets.high.push_back(mesh.point(nodes[j]));
+      }
+    }
+  }
+  narrow_to_minima(brackets, coefficients);
+  Velocities least(medium.is_isotropic());
+  coefficients.evaluate(brackets.cells, brackets.low, true, least);
+
+  // Zeros on several edges of a cell show the singular set's direction. It seals if no speed points across it.
+  int singular_cells = 0;
+  std::vector<Point> sealed;
+  const int edges = mesh.dimension() == 2 ? 3 : 6;
+  for (Index first = 0; first < least.size(); first += edges) {
+    const Index cell = brackets.cells[first];
+    const Mat<3> centre = medium.centre_velocity(cell);
+    std::vector<Point> zeros;
+    Mat<3> on_zeros = Mat<3>::Zero();
+    for (Index i = first; i < first + edges; ++i) {
+      const auto coincides = [&](const Point& zero) {
+        return distance(zero, brackets.low[i]) < 0.05 * longest_edge(mesh, cell);
+      };
+      const double fall = least.matrix(i).determinant() / centre.determinant();
+      if (!(fall < (medium.is_isotropic() ? 1e-15 : 1e-5)) || std::ranges::any_of(zeros, coincides)) continue;
+      zeros.push_back(brackets.low[i]);
+      on_zeros += least.matrix(i);
+    }
+    if (std::ssize(zeros) < mesh.dimension()) continue;
+    ++singular_cells;
+    const double speed_across = (on_zeros * normal_through(mesh, cell, zeros)).norm() / zeros.size();
+    if (speed_across < 0.02 * centre.norm()) sealed.push_back(zeros[0]);
+  }
+  // A curve that paths cross may still be tangent to them at a point.
+  if (sealed.size() < 2 || 4 * std::ssize(sealed) < singular_cells) return std::nullopt;
+  return sealed[sealed.size() / 2];
+}
+
+}  // namespace eikomesh

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <vector>
+
+#include "eikomesh/error.h"
+#include "eikomesh/medium/coefficients.h"
+#include "eikomesh/mesh/geometry.h"
+
+namespace eikomesh {
+
+/// A medium as the solver sees it: the velocity matrix is linear in each cell, and may jump from cell to cell.
+/// Each corner of a cell refers to a sample; where the medium is continuous, the cells at a node share one.
+class SampledMedium {
+ public:
+  /// Throws InputError for a coefficient that is not allowed, naming the place.
+  SampledMedium(const Mesh& mesh, Coefficients& coefficients, Warnings& warnings);
+  SampledMedium(const SampledMedium&) = delete;
+  SampledMedium& operator=(const SampledMedium&) = delete;
+
+  const Velocities& velocities() const { return velocities_; }
+  bool is_isotropic() const { return velocities_.is_isotropic(); }
+  bool is_uniform() const { return layout_ == Layout::uniform; }
+  bool is_constant_in_cells() const { return layout_ == Layout::uniform || layout_ == Layout::by_cell; }
+
+  Index sample(Index cell, int corner) const {
+    if (layout_ == Layout::uniform) return 0;
+    return layout_ == Layout::by_cell ? cell : corner_samples_[static_cast<std::size_t>(cell) * corners_ + corner];
+  }
+
+  /// The sample that a cell has at one of its nodes.
+  Index sample_at(Index cell, Index node) const;
+
+  /// If true, all the node's cells share one sample there. If false, they may still agree.
+  bool has_one_sample_at(Index node) const { return is_uniform() || (node < node_samples_ && !is_split_[node]); }
+
+  /// The node's own value where it has one, else that of its fastest cell. no_index if all its cells are blocked.
+  Index node_sample(Index node) const;
+
+  /// Whether two samples at one node are the same but for rounding.
+  bool agree(Index a, Index b) const { return a == b || velocities_.contrast(a, b) < 1e-6; }
+
+  Mat<3> velocity(Index cell, const Weights& weights) const;
+  Mat<3> centre_velocity(Index cell) const;
+
+  /// Marks the obstacles. Empty if there are none.
+  const std::vector<bool>& blocked() const { return blocked_; }
+  bool is_blocked(Index cell) const { return !blocked_.empty() && blocked_[cell]; }
+
+  /// f / speed at the centroids.
+  const std::vector<double>& cell_slowness() const { return cell_slowness_; }
+
+ private:
+  enum class Layout { uniform, by_cell, by_corner };
+
+  void sample_corners(Coefficients& coefficients, const Velocities& centres, Warnings& warnings);
+  void sample_inside(Coefficients& coefficients, const Velocities& centres, std::span<const Index> cells,
+                     Warnings& warnings);
+  void block(Index cell);
+
+  Mesh mesh_;
+  int corners_;
+  Layout layout_ = Layout::uniform;
+  Velocities velocities_;
+  Index node_samples_ = 0;  ///< The first samples are those at the nodes, if there are any.
+  std::vector<Index> own_corner_samples_;
+  std::span<const Index> corner_samples_;  ///< The mesh's cells, until a cell needs samples of its own.
+  std::vector<bool> on_cut_;
+  std::vector<bool> is_split_;
+  std::vector<bool> blocked_;
+  std::vector<double> cell_slowness_;
+};
+
+}  // namespace eikomesh

@@ -1,0 +1,118 @@
+#include "eikomesh/solver/festa_falcone/sweep.h"
+
+#include <algorithm>
+
+#include "eikomesh/solver/dependence_order.h"
+
+namespace eikomesh {
+
+Sweep::Sweep(const Setting& setting, const Reach& reach, const Start& start, const Transform& transform,
+             std::vector<Index> order, const std::vector<bool>& leaked)
+    : setting_(setting),
+      reach_(reach),
+      step_(transform.step),
+      order_(std::move(order)),
+      leaked_(leaked),
+      held_(leaked.size(), false),
+      values_(leaked.size(), 0),
+      announced_(leaked.size(), 0),
+      feet_(leaked.size()),
+      sources_(leaked.size(), no_index),
+      visited_at_(leaked.size(), -1),
+      announced_at_(leaked.size(), -1) {
+  for (const Start::Seed& seed : start.seeds()) {
+    held_[seed.node] = true;
+    values_[seed.node] = std::exp((transform.offset - seed.arrival.u) / transform.scale);
+    sources_[seed.node] = seed.arrival.source;
+    announced_at_[seed.node] = 0;
+  }
+}
+
+bool Sweep::is_stale(Index node) const {
+  for (const Index cell : reach_.cells(node)) {
+    for (const Index other : setting_.mesh.cell(cell)) {
+      if (announced_at_[other] > visited_at_[node]) return true;
+    }
+  }
+  return false;
+}
+
+void Sweep::visit(Index node) {
+  visited_at_[node] = ++clock_;
+  Reach::Foot foot = reach_.highest_foot(node, values_, (1 + step_) * values_[node], feet_[node].cell);
+  // Solving the node's own weight out moves the best foot, so this is Newton's method on a convex function.
+  for (int round = 0; round < 12 && foot.location.cell != no_index; ++round) {
+    feet_[node] = foot.location;
+    double others = 0;
+    double their_weight = 0;
+    const auto nodes = setting_.mesh.cell(foot.location.cell);
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      if (nodes[k] == node) continue;
+      others += foot.location.weights[k] * values_[nodes[k]];
+      their_weight += foot.location.weights[k];
+    }
+    const double before = values_[node];
+    values_[node] = std::max(before, others / (their_weight + step_));
+    if (values_[node] - before <= 1e-7 * step_ * before) break;
+    foot = reach_.highest_own_foot(node, values_, (1 + step_) * values_[node], no_index);
+  }
+  inherit_source(node);
+}
+
+std::array<Index, 4> Sweep::parents(Index node) const {
+  std::array<Index, 4> result{no_index, no_index, no_index, no_index};
+  const Location& foot = feet_[node];
+  for (int k = 0; foot.cell != no_index && k < setting_.mesh.nodes_per_cell(); ++k) {
+    const Index parent = setting_.mesh.cell(foot.cell)[k];
+    if (parent != node && foot.weights[k] > 0) result[k] = parent;
+  }
+  return result;
+}
+
+void Sweep::inherit_source(Index node) {
+  double heaviest = 0;
+  const auto from = parents(node);
+  for (std::size_t k = 0; k < from.size(); ++k) {
+    if (from[k] == no_index || sources_[from[k]] == no_index || feet_[node].weights[k] <= heaviest) continue;
+    heaviest = feet_[node].weights[k];
+    sources_[node] = sources_[from[k]];
+  }
+}
+
+void Sweep::reorder() {
+  std::ranges::stable_sort(order_, std::greater{}, [&](Index node) { return values_[node]; });
+  order_ = dependence_order(order_, setting_.mesh.node_count(), [&](Index node) { return parents(node); });
+}
+
+void Sweep::run(double tolerance) {
+  // Below this a change is rounding, and passing it on would never end.
+  const double threshold = std::max(tolerance / 2, 2 * std::numeric_limits<double>::epsilon());
+  double least_activity = 1;
+  for (bool moved = true; moved; reorder()) {
+    std::size_t announcements = 0;
+    for (const Index node : order_) {
+      if (held_[node] || !is_stale(node)) continue;
+      visit(node);
+      if (values_[node] - announced_[node] <= threshold * (leaked_[node] ? 1 : values_[node])) continue;
+      announced_[node] = values_[node];
+      announced_at_[node] = clock_;
+      ++announcements;
+    }
+    moved = announcements > 0;
+    least_activity = std::min(least_activity, static_cast<double>(announcements) / std::max(order_.size(), 1UL));
+    setting_.report_progress(0.99 * (1 - least_activity));
+  }
+  for (const Index node : order_) inherit_source(node);
+}
+
+double Sweep::residual() const {
+  double largest = 0;
+  for (const Index node : order_) {
+    if (held_[node] || reach_.cells(node).empty()) continue;
+    const double mapped = reach_.highest_foot(node, values_, -infinity, feet_[node].cell).value / (1 + step_);
+    largest = std::max(largest, std::abs(mapped - values_[node]));
+  }
+  return largest;
+}
+
+}  // namespace eikomesh

@@ -1,0 +1,161 @@
+#pragma once
+
+// The cheapest step from a node to a facet on which u is curved.
+
+#include <Eigen/LU>
+
+#include "eikomesh/solver/marching/front.h"
+
+namespace eikomesh {
+
+/// The cost of the step to the foot with weights w: |sum w_k legs_k| + sum w_k tilts_k. The legs are the steps to the
+/// corners in one metric, and the tilts say how moving the foot changes the metric at the step's midpoint.
+template <std::size_t N>
+struct StepCost {
+  Corners<N> legs;
+  Scalars<N> tilts{};
+
+  StepCost<N - 1> facet(std::size_t dropped) const { return {without(legs, dropped), without(tilts, dropped)}; }
+
+  Taylor<N> at(const Scalars<N>& weights) const {
+    const Vec<3> step = blend(legs, weights);
+    const double length = step.norm();
+    const double inverse = 1 / std::max(length, std::numeric_limits<double>::min());
+    Mat<3, N - 1> edges;
+    for (std::size_t k = 1; k < N; ++k) edges.col(k - 1) = legs[k] - legs[0];
+    const Vec<N - 1> along = edges.transpose() * step * inverse;
+    Taylor<N> result{length + blend(tilts, weights), along,
+                     (edges.transpose() * edges - along * along.transpose()) * inverse};
+    for (std::size_t k = 1; k < N; ++k) result.slope[k - 1] += tilts[k] - tilts[0];
+    return result;
+  }
+};
+
+template <std::size_t N>
+struct CurvedFoot {
+  double value = infinity;
+  Scalars<N> weights{};
+  bool at_kink = false;
+  std::size_t plane = 0;  ///< At a kink, the corner whose front won.
+};
+
+template <std::size_t N>
+CurvedFoot<N> curved_step(const CornerData<N>& data, const StepCost<N>& cost, const Scalars<N>& guess);
+
+namespace curved_step_detail {
+
+/// Newton's method stops when it would turn the step by less than this angle; what is left is of its square.
+constexpr double settled_angle = 1e-4;
+
+/// Newton's method inside a bracket.
+template <typename Front>
+CurvedFoot<2> descend_on_edge(const Front& front, const StepCost<2>& cost, double weight) {
+  double low = -1;  // Outside [0, 1] while that end is untried.
+  double high = 2;
+  CurvedFoot<2> foot;
+  for (int round = 0; round < 40; ++round) {
+    foot.weights = {1 - weight, weight};
+    const Taylor<2> u = front.at(foot.weights);
+    const Taylor<2> step = cost.at(foot.weights);
+    foot.value = u.value + step.value;
+    const double slope = u.slope[0] + step.slope[0];
+    if (slope == 0 || (slope > 0 ? weight == 0 : weight == 1)) break;
+    (slope > 0 ? high : low) = weight;
+    const double curvature = std::max({u.curvature[0] + step.curvature[0], 0.1 * step.curvature[0], 1e-300});
+    const double shift = -slope / curvature;
+    const double next = std::clamp(weight + shift, 0.0, 1.0);
+    if (next == weight + shift && shift * shift * curvature <= settled_angle * settled_angle * step.value) {
+      return {foot.value + slope * shift / 2, {1 - next, next}};
+    }
+    weight = next > low && next < high ? next : (std::max(low, 0.0) + std::min(high, 1.0)) / 2;
+  }
+  return foot;
+}
+
+template <std::size_t N>
+void try_facet(const CornerData<N>& data, const StepCost<N>& cost, const Scalars<N>& guess, std::size_t dropped,
+               CurvedFoot<N>& best) {
+  Scalars<N - 1> rest = without(guess, dropped);
+  for (double& weight : rest) weight = guess[dropped] < 1 - 1e-9 ? weight / (1 - guess[dropped]) : 1.0 / (N - 1);
+  const CurvedFoot<N - 1> foot = curved_step(data.facet(dropped), cost.facet(dropped), rest);
+  if (!(foot.value < best.value)) return;
+  best = {foot.value, with_zero(foot.weights, dropped), foot.at_kink,
+          foot.plane < dropped ? foot.plane : foot.plane + 1};
+}
+
+/// Newton's method, which hands over to the edges if it keeps pressing against them.
+inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const StepCost<3>& cost, Scalars<3> weights) {
+  const CubicFront<3> front(data);
+  CurvedFoot<3> best;
+  Scalars<3> next{};
+  for (int round = 0; round < 12; ++round) {
+    const Taylor<3> u = front.at(weights);
+    const Taylor<3> step = cost.at(weights);
+    const Vec<2> slope = u.slope + step.slope;
+    Mat<2> curvature = u.curvature + step.curvature;
+    if (!(curvature(0, 0) > 0 && curvature.determinant() > 0.05 * step.curvature.determinant()))
+      curvature = step.curvature;
+    Vec<2> shift = -curvature.inverse() * slope;
+    if (u.value + step.value < best.value) best = {u.value + step.value, weights};
+    if (!shift.allFinite()) {
+      next.fill(-1);
+      break;
+    }
+    const double gain = -slope.dot(shift);
+    // The cost is far from quadratic once the step turns by half a radian.
+    if (gain > 0.25 * step.value) shift *= std::sqrt(0.25 * step.value / gain);
+    next = {weights[0] - shift.sum(), weights[1] + shift[0], weights[2] + shift[1]};
+    double share = 1;
+    for (std::size_t k = 0; k < 3; ++k) {
+      if (next[k] < 0) share = std::min(share, weights[k] / (weights[k] - next[k]));
+    }
+    if (share == 1 && gain <= settled_angle * settled_angle * step.value)
+      return {u.value + step.value - gain / 2, next};
+    if (share < 1e-9) break;
+    for (std::size_t k = 0; k < 3; ++k) weights[k] = std::max(weights[k] + share * (next[k] - weights[k]), 0.0);
+  }
+  if (std::ranges::min(next) < 0) best = {};
+  for (std::size_t k = 0; k < 3; ++k) {
+    if (next[k] < 0) try_facet(data, cost, weights, k, best);
+  }
+  // From an edge, a step that points outward does not prove that the answer is on that edge; a foot inside it does.
+  if (std::ranges::max(best.weights) == 1) {
+    for (std::size_t k = 0; k < 3; ++k) {
+      if (next[k] >= 0 && best.weights[k] == 0) try_facet(data, cost, best.weights, k, best);
+    }
+  }
+  return best;
+}
+
+}  // namespace curved_step_detail
+
+/// `guess` is the foot for a linear u. Corners without a value, and edges that are parted, are left out.
+template <std::size_t N>
+CurvedFoot<N> curved_step(const CornerData<N>& data, const StepCost<N>& cost, const Scalars<N>& guess) {
+  using namespace curved_step_detail;
+  CurvedFoot<N> best;
+  if constexpr (N == 1) {
+    return {data.u[0] + cost.legs[0].norm() + cost.tilts[0], {1}};
+  } else {
+    for (std::size_t i = 0; i < N; ++i) {
+      if (data.u[i] < infinity) continue;
+      try_facet(data, cost, guess, i, best);
+      return best;
+    }
+    if (data.has_kink()) {
+      for (std::size_t corner = 0; corner < N; ++corner) {
+        const CurvedFoot<N> foot = curved_step(data.plane_from(corner), cost, guess);
+        if (foot.value < best.value) best = {foot.value, foot.weights, true, corner};
+      }
+      return best;
+    }
+    if constexpr (N == 2) {
+      if (const auto arc = ArcFront::fit(data)) return descend_on_edge(*arc, cost, guess[1]);
+      return descend_on_edge(CubicFront<2>(data), cost, guess[1]);
+    } else {
+      return descend_on_triangle(data, cost, guess);
+    }
+  }
+}
+
+}  // namespace eikomesh

@@ -1,0 +1,198 @@
+#pragma once
+
+// u on a simplex, rebuilt from the values and gradients at its corners.
+
+#include <algorithm>
+#include <optional>
+
+#include "eikomesh/mesh/simplex.h"
+
+namespace eikomesh {
+
+/// What is known of u at the N corners of a simplex.
+template <std::size_t N>
+struct CornerData {
+  Scalars<N> u{};  ///< Infinite at a node without a value.
+  /// By how much u at corner j exceeds the tangent plane at corner i. NaN if the slope at i is not known, and minus
+  /// infinity on an edge along which u may not be interpolated.
+  std::array<Scalars<N>, N> excess{};
+  std::array<Scalars<N>, N> length{};  ///< The costs of the edges.
+  double contrast = 0;                 ///< The relative change of the medium across the simplex.
+
+  CornerData<N - 1> facet(std::size_t dropped) const {
+    CornerData<N - 1> rest{without(u, dropped), {}, {}, contrast};
+    for (std::size_t i = 0; i + 1 < N; ++i) {
+      rest.excess[i] = without(excess[i < dropped ? i : i + 1], dropped);
+      rest.length[i] = without(length[i < dropped ? i : i + 1], dropped);
+    }
+    return rest;
+  }
+
+  /// Whether two fronts meet between the corners: u bends down more sharply than a resolved front would.
+  bool has_kink() const {
+    for (std::size_t i = 1; i < N; ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        const double one = std::isnan(excess[i][j]) ? excess[j][i] : excess[i][j];
+        const double other = std::isnan(excess[j][i]) ? one : excess[j][i];
+        if (one + other < -std::max(0.1, 2 * contrast) * length[i][j]) return true;
+      }
+    }
+    return false;
+  }
+
+  /// The front of one corner alone, continued as a plane. Across a kink, u is the least of these.
+  CornerData plane_from(std::size_t corner) const {
+    CornerData plane{u, {}, length, contrast};
+    for (std::size_t j = 0; j < N; ++j) {
+      if (j == corner) continue;
+      if (!std::isnan(excess[corner][j])) {
+        plane.u[j] -= std::min(excess[corner][j], 0.0);
+      } else if (excess[j][corner] < 0) {
+        plane.u[j] = infinity;
+      }
+    }
+    return plane;
+  }
+};
+
+/// A function's value and derivatives with respect to the weights of corners 1 to N - 1.
+template <std::size_t N>
+struct Taylor {
+  double value = 0;
+  Vec<N - 1> slope = Vec<N - 1>::Zero();
+  Mat<N - 1> curvature = Mat<N - 1>::Zero();
+};
+
+/// The cubic that matches values and slopes along each edge, applied to (u - c)^2 rather than to u. The data give c,
+/// as the value at the centre of the front's curvature. The result is exact for plane fronts and for the cone around a
+/// point source in any constant metric, so fans cost no accuracy and nothing has to track where they began.
+template <std::size_t N>
+class CubicFront {
+ public:
+  explicit CubicFront(const CornerData<N>& data) : base_(std::ranges::min(data.u)), bend_(bend_of(data, base_)) {
+    for (std::size_t i = 0; i < N; ++i) {
+      const double height = data.u[i] - base_;
+      squares_[i] = height + bend_ * height * height / 2;
+      for (std::size_t j = 0; j < i; ++j) fit_edge(data, i, j);
+    }
+  }
+
+  Taylor<N> at(const Scalars<N>& weights) const {
+    double square = blend(squares_, weights);
+    Scalars<N> slope = squares_;
+    std::array<Scalars<N>, N> curvature{};
+    for (std::size_t i = 1; i < N; ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        const double skew = skew_[i][j];
+        const double sag = mean_[i][j] + skew * (weights[i] - weights[j]);
+        square -= weights[i] * weights[j] * sag;
+        slope[i] -= weights[j] * (sag + skew * weights[i]);
+        slope[j] -= weights[i] * (sag - skew * weights[j]);
+        curvature[i][i] -= 2 * skew * weights[j];
+        curvature[j][j] += 2 * skew * weights[i];
+        curvature[i][j] = curvature[j][i] = -sag - skew * (weights[i] - weights[j]);
+      }
+    }
+    const double root = std::sqrt(std::max(1 + 2 * bend_ * square, 1e-12));
+    const double inverse = 1 / root;
+    Taylor<N> result{base_ + 2 * square / (1 + root)};
+    for (std::size_t i = 1; i < N; ++i) result.slope[i - 1] = (slope[i] - slope[0]) * inverse;
+    for (std::size_t i = 1; i < N; ++i) {
+      for (std::size_t j = 1; j < N; ++j) {
+        const double of_square = curvature[i][j] - curvature[i][0] - curvature[0][j] + curvature[0][0];
+        result.curvature(i - 1, j - 1) = (of_square - bend_ * result.slope[i - 1] * result.slope[j - 1]) * inverse;
+      }
+    }
+    return result;
+  }
+
+ private:
+  /// 1 / (base - c): on a cone, (u - c)^2 has the second derivative 2 length^2 along every edge.
+  static double bend_of(const CornerData<N>& data, double base) {
+    double excess = 0;
+    double spread = 0;
+    for (std::size_t i = 0; i < N; ++i) {
+      for (std::size_t j = 0; j < N; ++j) {
+        if (i == j || std::isnan(data.excess[i][j])) continue;
+        const double rise = data.u[j] - data.u[i];
+        excess += 2 * data.excess[i][j];
+        spread += data.length[i][j] * data.length[i][j] - rise * rise - 2 * (data.u[i] - base) * data.excess[i][j];
+      }
+    }
+    return excess > 0 && spread > 1e-6 * excess * data.length[0][1] ? excess / spread : 0;
+  }
+
+  void fit_edge(const CornerData<N>& data, std::size_t i, std::size_t j) {
+    const double rise = data.u[j] - data.u[i];
+    const double stretch_i = 1 + bend_ * (data.u[i] - base_);
+    const double stretch_j = 1 + bend_ * (data.u[j] - base_);
+    double at_i = bend_ * rise * rise / 2 + stretch_i * data.excess[i][j];
+    double at_j = bend_ * rise * rise / 2 + stretch_j * data.excess[j][i];
+    if (std::isnan(at_i)) at_i = std::isnan(at_j) ? bend_ * rise * rise / 2 : at_j;
+    if (std::isnan(at_j)) at_j = at_i;
+    // Only data that is plainly not smooth is limited. Each limited edge makes an error of one order less, and on an
+    // irregular mesh a limiter that answers to small noise keeps that noise alive.
+    if (std::abs(at_i - at_j) > 0.03 * data.length[i][j] * std::min(stretch_i, stretch_j)) {
+      const double most = at_i * at_j > 0 ? 2 * std::min(std::abs(at_i), std::abs(at_j)) : 0;
+      at_i = std::clamp(at_i, -most, most);
+      at_j = std::clamp(at_j, -most, most);
+    }
+    mean_[i][j] = (at_i + at_j) / 2;
+    skew_[i][j] = (at_i - at_j) / 2;
+  }
+
+  double base_;
+  double bend_;
+  Scalars<N> squares_{};  ///< v + bend v^2 / 2 with v = u - base: (u - c)^2, scaled to stay finite as c falls away.
+  std::array<Scalars<N>, N> mean_{};
+  std::array<Scalars<N>, N> skew_{};
+};
+
+/// u on an edge for a front that is a circular arc with a straight continuation. That is its shape where a fan opens
+/// beside a shadow's border, behind a re-entrant corner or the end of a line source, which no polynomial can follow.
+class ArcFront {
+ public:
+  /// None unless the front turns sharply along the edge, and more than the medium does.
+  static std::optional<ArcFront> fit(const CornerData<2>& data) {
+    const double first = data.excess[0][1];
+    const double second = data.excess[1][0];
+    if (!(std::min(first, second) > 0 && first + second > std::max(0.01, 10 * data.contrast) * data.length[0][1])) {
+      return std::nullopt;
+    }
+    ArcFront front;
+    front.u_ = data.u;
+    front.slopes_ = {data.u[1] - data.u[0] - first, data.u[1] - data.u[0] + second};
+    const double length = std::max({data.length[0][1], std::abs(front.slopes_[0]), std::abs(front.slopes_[1])});
+    front.squared_length_ = length * length;
+    const auto across = [&](int end) {
+      return std::sqrt(front.squared_length_ - front.slopes_[end] * front.slopes_[end]);
+    };
+    const double versine = (Vec<2>(first + second, across(1) - across(0))).squaredNorm() / (2 * front.squared_length_);
+    front.arc_end_ = first - second <= versine * (data.u[1] - data.u[0]) ? 1 : 0;
+    front.radius_ = (front.arc_end_ == 1 ? first : second) / versine;
+    return front;
+  }
+
+  Taylor<2> at(const Scalars<2>& weights) const {
+    const double shift = weights[1] - arc_end_;
+    const double half_slope = radius_ * slopes_[arc_end_] + squared_length_ * shift;
+    const double growth = (radius_ * slopes_[arc_end_] + half_slope) * shift;
+    const double radius = std::sqrt(std::max(radius_ * radius_ + growth, 1e-24 * squared_length_));
+    const double slope = half_slope / radius;
+    const int straight_end = 1 - arc_end_;
+    if (arc_end_ == 1 ? slope < slopes_[0] : slope > slopes_[1]) {
+      return {u_[straight_end] + slopes_[straight_end] * (weights[1] - straight_end), Vec<1>(slopes_[straight_end])};
+    }
+    return {u_[arc_end_] + growth / (radius + radius_), Vec<1>(slope),
+            Mat<1>((squared_length_ - slope * slope) / radius)};
+  }
+
+ private:
+  Scalars<2> u_{};
+  Scalars<2> slopes_{};  ///< With respect to the weight of corner 1.
+  double squared_length_ = 0;
+  int arc_end_ = 0;
+  double radius_ = 0;  ///< At arc_end_.
+};
+
+}  // namespace eikomesh

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <vector>
+
+#include "eikomesh/solver/marching/curved_step.h"
+#include "eikomesh/solver/marching/stencil.h"
+#include "eikomesh/solver/start.h"
+
+namespace eikomesh {
+
+/// The gradients that the nodes carry, and on which side of an interface each holds.
+struct Gradients {
+  std::span<const Point> values;
+  std::span<const Index> sides;
+};
+
+/// Turns nodes' values and gradients into the data of a curved front, within one cell's medium.
+template <int Dim>
+class JetReader {
+ public:
+  JetReader(const Setting& setting, const Stencil<Dim>& stencil, const Start& start, Gradients gradients)
+      : setting_(setting),
+        stencil_(stencil),
+        start_(start),
+        gradients_(gradients),
+        on_surface_(setting.mesh.is_surface()) {}
+
+  /// For N corners of a stencil cell, with the values `u` there.
+  template <std::size_t N>
+  CornerData<N> read(Index number, const std::array<int, N>& corners, const Scalars<N>& u) const {
+    const StencilCell<Dim>& cell = stencil_.cell(number);
+    CornerData<N> data{u};
+    std::array<bool, N> holds{};
+    for (std::size_t i = 0; i < N; ++i) holds[i] = u[i] < infinity && gradient_holds(number, corners[i]);
+    for (std::size_t i = 1; i < N; ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        if (u[i] == infinity || u[j] == infinity) continue;
+        const Index a = cell.nodes[corners[i]];
+        const Index b = cell.nodes[corners[j]];
+        const Vec<3> edge = to_vec(setting_.mesh.point(b)) - to_vec(setting_.mesh.point(a));
+        const bool joined = start_.joins(a, b);
+        const auto excess = [&](bool known, Index from, Index to, double rise, double sign) {
+          if (!known && !holds_along(from, to)) return joined ? std::numeric_limits<double>::quiet_NaN() : -infinity;
+          return rise - sign * edge.dot(to_vec(gradients_.values[from]));
+        };
+        data.excess[i][j] = excess(holds[i], a, b, u[j] - u[i], 1);
+        data.excess[j][i] = excess(holds[j], b, a, u[i] - u[j], -1);
+        data.length[i][j] = data.length[j][i] = cell.length(corners[i], corners[j]);
+        if (setting_.medium.is_constant_in_cells()) continue;
+        data.contrast = std::max(data.contrast, contrast(number, corners[i], corners[j], edge));
+      }
+    }
+    return data;
+  }
+
+ private:
+  /// The relative change of an edge's cost from one end to the other, at most.
+  double contrast(Index number, int i, int j, const Vec<3>& edge) const {
+    const Velocities& velocities = setting_.medium.velocities();
+    const Index a = stencil_.sample(number, i);
+    const Index b = stencil_.sample(number, j);
+    if (velocities.is_isotropic()) return velocities.contrast(a, b);
+    const Mat<3> slowness = (velocities.matrix(a) + velocities.matrix(b)).inverse();
+    const Vec<3> control = slowness * edge;
+    const Vec<3> change = slowness * ((velocities.matrix(a) - velocities.matrix(b)) * control);
+    const double relative = 2 * std::sqrt(change.squaredNorm() / control.squaredNorm());
+    return relative < 1 ? relative : 1;
+  }
+
+  bool gradient_holds(Index number, int corner) const {
+    const Index node = stencil_.cell(number).nodes[corner];
+    const Index side = gradients_.sides[node];
+    if (side == no_index) return false;
+    if (on_surface_) {
+      // Beyond a crease the gradient lies in another plane.
+      const Vec<3> gradient = to_vec(gradients_.values[node]);
+      if (std::abs(gradient.dot(to_vec(cell_normal(setting_.mesh, number)))) > 0.3 * gradient.norm()) return false;
+    }
+    const Index sample = stencil_.sample(number, corner);
+    // A medium stored on cells jumps a little everywhere, and there a gradient is better than none.
+    return sample == side ||
+           setting_.medium.velocities().contrast(sample, side) < (stencil_.is_rough(node) ? 0.15 : 1e-6);
+  }
+
+  /// The slope along an edge is the same in all its cells, also along an interface or a crease.
+  bool holds_along(Index from, Index to) const {
+    if (gradients_.sides[from] == no_index) return false;
+    for (const Index number : setting_.mesh.topology().cells_at(from)) {
+      const StencilCell<Dim>& cell = stencil_.cell(number);
+      if (std::ranges::count(cell.nodes, to) > 0 && gradient_holds(number, cell.corner_of(from))) return true;
+    }
+    return false;
+  }
+
+  const Setting& setting_;
+  const Stencil<Dim>& stencil_;
+  const Start& start_;
+  Gradients gradients_;
+  bool on_surface_;
+};
+
+}  // namespace eikomesh

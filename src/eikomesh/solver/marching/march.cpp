@@ -1,0 +1,223 @@
+#include "eikomesh/solver/marching/march.h"
+
+#include <utility>
+
+#include "eikomesh/solver/dependence_order.h"
+
+namespace eikomesh {
+
+namespace {
+
+/// Second-order is not monotone, so two nodes could correct each other for ever. After this many visits a node takes
+/// linear steps only, which only ever lower it.
+constexpr int most_curved_visits = 24;
+
+double default_tolerance(const Mesh& mesh, bool curved) {
+  if (mesh.dimension() == 2) return 1e-10;
+  // Tetrahedra are rarely acute and need iterating, so they stop well below the scheme's own error instead.
+  const double spacing = 1 / std::cbrt(mesh.node_count());
+  return curved ? 0.1 * spacing * spacing : 0.03 * spacing;
+}
+
+}  // namespace
+
+template <int Dim>
+March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Start& start,
+                  std::span<const Index> wanted)
+    : setting_(setting),
+      stencil_(stencil),
+      start_(start),
+      curved_(setting.options.scheme == Scheme::second_order),
+      tolerance_(setting.options.tolerance.value_or(default_tolerance(setting.mesh, curved_))),
+      limit_(setting.options.max_value),
+      states_(setting.mesh.node_count()),
+      gradients_(states_.size()),
+      sides_(states_.size(), no_index),
+      sources_(states_.size(), no_index),
+      update_(setting, stencil, start, states_, sources_, {gradients_, sides_}),
+      queue_(setting.mesh.node_count()),
+      wanted_(wanted.begin(), wanted.end()) {
+  std::ranges::sort(wanted_);
+  wanted_.erase(std::unique(wanted_.begin(), wanted_.end()), wanted_.end());
+  wanted_left_ = wanted_.size();
+  for (const Start::Seed& seed : start.seeds()) {
+    NodeState& state = states_[seed.node];
+    state.is_seed = true;
+    state.is_anchor = start.is_anchor(seed.node);
+    queue_.offer(seed.node, state.key = seed.arrival.u);
+  }
+}
+
+template <int Dim>
+std::vector<Index> March<Dim>::run(Solution& solution) {
+  reentry_budget_ = 100;
+  drain_queue();
+  while (!postponed_.empty()) {
+    if (100 * postponed_.size() > static_cast<std::size_t>(reached_)) {
+      sweep();
+    } else {
+      reentry_budget_ = 0.05 * reached_;
+      for (const Index node : std::exchange(postponed_, {})) {
+        states_[node].is_postponed = false;
+        queue_.offer(node, states_[node].value);
+      }
+    }
+    drain_queue();
+  }
+  solution.u.resize(states_.size());
+  std::ranges::transform(states_, solution.u.begin(), &NodeState::value);
+  solution.gradient = std::move(gradients_);
+  solution.source = std::move(sources_);
+  solution.visits_per_node = reached_ > 0 ? static_cast<double>(visits_) / reached_ : 0;
+  return std::move(sides_);
+}
+
+template <int Dim>
+void March<Dim>::drain_queue() {
+  while (!queue_.empty()) {
+    const Index node = queue_.pop();
+    const NodeState& state = states_[node];
+    if (state.key > limit_ && state.value == infinity) {
+      // A node a few steps beyond the limit may still lower one below it.
+      if (state.via == no_index || state.key - 2 * std::ranges::max(stencil_.cell(state.via).lengths) > limit_)
+        continue;
+    }
+    visit(node);
+  }
+}
+
+template <int Dim>
+void March<Dim>::sweep() {
+  std::vector<Index> nodes;
+  for (Index node = 0; node < std::ssize(states_); ++node) {
+    if (states_[node].value < infinity) nodes.push_back(node);
+  }
+  std::ranges::sort(nodes, {}, [&](Index node) { return std::pair(states_[node].key, node); });
+  reentry_budget_ = -infinity;
+  for (const Index node : dependence_order(nodes, setting_.mesh.node_count(), [&](Index n) { return parents(n); })) {
+    if (!states_[node].is_postponed) continue;
+    states_[node].is_postponed = false;
+    visit(node);
+  }
+  postponed_.clear();
+  std::ranges::copy_if(nodes, std::back_inserter(postponed_),
+                       [&](Index node) -> bool { return states_[node].is_postponed; });
+}
+
+template <int Dim>
+std::array<Index, Dim + 1> March<Dim>::parents(Index node) const {
+  std::array<Index, Dim + 1> result;
+  result.fill(no_index);
+  for (int k = 0; states_[node].via != no_index && k <= Dim; ++k) {
+    const Index other = stencil_.cell(states_[node].via).nodes[k];
+    if (other != node && states_[other].value < infinity) result[k] = other;
+  }
+  return result;
+}
+
+template <int Dim>
+Step March<Dim>::best_step(Index node) {
+  const NodeState& state = states_[node];
+  const bool curved = curved_ && state.visits < most_curved_visits;
+  Step step = state.via == no_index ? Step{} : update_.step_across(state.via, node, curved);
+  // A first step that ends inside a smooth facet is the ray itself.
+  const bool certain = state.visits == 0 && !step.on_rim && !step.at_kink && !state.is_seed;
+  if (curved && !certain) update_.search_other_cells(node, state.is_seed && !state.is_anchor, step);
+  if (!state.is_seed) return step;
+  const Arrival seed = start_.seed_at(node);
+  return step.arrival.u < seed.u - tolerance_ * step.length ? step : Step{seed};
+}
+
+template <int Dim>
+void March<Dim>::visit(Index node) {
+  if (++visits_ % 65536 == 0) setting_.report_progress(0.99 * reached_ / states_.size());
+  NodeState& state = states_[node];
+  const Step step = best_step(node);
+  const double change = state.value - step.arrival.u;
+  const bool may_rise = curved_ && state.visits < most_curved_visits;
+  if (state.visits < most_curved_visits) ++state.visits;
+  if (!may_rise && change < 0) return;
+  if (state.value == infinity) note_first_value(node, step);
+  state.via = step.via;
+  state.support = step.support;
+  state.on_rim = step.on_rim;
+  state.key = step.arrival.u;
+  if (std::abs(change) <= tolerance_ * step.length) return;
+  state.value = step.arrival.u;
+  gradients_[node] = step.arrival.gradient;
+  sides_[node] = step.arrival.side;
+  sources_[node] = step.arrival.source;
+  pass_on(node);
+}
+
+template <int Dim>
+void March<Dim>::note_first_value(Index node, const Step& step) {
+  ++reached_;
+  reentry_budget_ += 0.5;
+  if (wanted_left_ == 0 || !std::ranges::binary_search(wanted_, node) || --wanted_left_ > 0) return;
+  double last = step.arrival.u;
+  for (const Index other : wanted_) last = other == node ? last : std::max(last, states_[other].value);
+  limit_ = std::min(limit_, last);
+}
+
+template <int Dim>
+void March<Dim>::pass_on(Index node) {
+  const bool is_anchor = states_[node].is_anchor;
+  const bool again = states_[node].visits > 1;
+  for (const Index number : stencil_.cells_at(node)) {
+    const StencilCell<Dim>& cell = stencil_.cell(number);
+    const int changed = cell.corner_of(node);
+    const auto values = update_.values_in(cell);
+    const unsigned parted = is_anchor || Dim == 3 ? update_.parted_edges(cell) : 0;
+    for (int k = 0; k < Dim; ++k) {
+      const int target = StencilCell<Dim>::facet_corner(changed, k);
+      if (!cell.updates(target)) continue;
+      if (values[target] <= values[changed] && !cell.is_obtuse_at(target) && !again) continue;
+      const double linear = LinearStep<Dim>(cell, target, values, parted).value_through(changed);
+      NodeState& state = states_[cell.nodes[target]];
+      if (values[target] < infinity) {
+        reconsider(cell.nodes[target], number, target, changed, linear);
+      } else if (linear < state.key) {
+        state.via = number;
+        queue_.offer(cell.nodes[target], state.key = linear);
+      }
+    }
+  }
+}
+
+/// A node that has a value already learns that a corner of one of its cells has changed.
+template <int Dim>
+void March<Dim>::reconsider(Index node, Index number, int target, int changed, double linear) {
+  NodeState& state = states_[node];
+  const StencilCell<Dim>& cell = stencil_.cell(number);
+  double offer = linear;
+  if (curved_ && state.visits < most_curved_visits) {
+    if (state.via == number && (state.support >> changed & 1) != 0) return wake(node, state.value);
+    if (state.is_postponed || queue_.holds(node)) {
+      if (linear < state.key) std::tie(state.key, state.via) = std::pair(linear, number);
+      return;
+    }
+    const bool complete = std::ranges::max(update_.values_in(cell)) < infinity;
+    if (linear >= state.value && !(state.on_rim && complete)) return;
+    offer = update_.step_across(number, node, true).arrival.u;
+  }
+  if (!(offer < std::min(state.key, state.value - tolerance_ * cell.length(target, changed)))) return;
+  state.key = offer;
+  state.via = number;
+  wake(node, offer);
+}
+
+template <int Dim>
+void March<Dim>::wake(Index node, double key) {
+  NodeState& state = states_[node];
+  if (state.is_postponed) return;
+  if (queue_.holds(node) || --reentry_budget_ >= 0) return queue_.offer(node, key);
+  ++reentry_budget_;
+  state.is_postponed = true;
+  postponed_.push_back(node);
+}
+
+template class March<2>;
+template class March<3>;
+
+}  // namespace eikomesh

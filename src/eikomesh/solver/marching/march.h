@@ -1,0 +1,56 @@
+#pragma once
+
+#include <vector>
+
+#include "eikomesh/solver/marching/node_update.h"
+#include "eikomesh/solver/node_queue.h"
+#include "eikomesh/solver/solution.h"
+
+namespace eikomesh {
+
+/// One solve by first-order or second-order. Nodes are visited by ascending value, keyed by the linear step. That is
+/// all it takes where the stencils are acute. Elsewhere a node that can be improved re-enters the queue; and since
+/// that alone can take exponential time, re-entries beyond a budget wait for a sweep in order of dependence.
+template <int Dim>
+class March {
+ public:
+  March(const Setting& setting, const Stencil<Dim>& stencil, const Start& start, std::span<const Index> wanted);
+
+  /// Fills u, gradient, source and the visits. Returns the side of each gradient.
+  std::vector<Index> run(Solution& solution);
+
+ private:
+  void drain_queue();
+  void sweep();
+  void visit(Index node);
+  Step best_step(Index node);
+  void pass_on(Index node);
+  void reconsider(Index node, Index number, int target, int changed, double linear);
+  void wake(Index node, double key);
+  void note_first_value(Index node, const Step& step);
+  std::array<Index, Dim + 1> parents(Index node) const;
+
+  const Setting& setting_;
+  const Stencil<Dim>& stencil_;
+  const Start& start_;
+  bool curved_;
+  double tolerance_;
+  double limit_;  ///< Keys above this are not visited.
+  std::vector<NodeState> states_;
+  std::vector<Point> gradients_;
+  std::vector<Index> sides_;
+  std::vector<Index> sources_;
+  NodeUpdate<Dim> update_;
+  NodeQueue queue_;
+  std::vector<Index> postponed_;
+  std::vector<Index> wanted_;  ///< Sorted.
+  std::size_t wanted_left_ = 0;
+  double reentry_budget_ = 0;
+  std::int64_t visits_ = 0;
+  Index reached_ = 0;
+};
+
+extern template class March<2>;
+extern template class March<3>;
+
+}  // namespace eikomesh

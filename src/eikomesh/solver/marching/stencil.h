@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include "eikomesh/mesh/topology.h"
+#include "eikomesh/solver/marching/stencil_cell.h"
+#include "eikomesh/solver/setting.h"
+
+namespace eikomesh {
+
+/// The cells that the marching schemes step across: the mesh's, under the same numbers, and then the wide ones.
+template <int Dim>
+class Stencil {
+ public:
+  explicit Stencil(const Setting& setting);
+
+  const StencilCell<Dim>& cell(Index number) const {
+    return number < mesh_cell_count_ ? mesh_cells_[number] : wide_cells_[number - mesh_cell_count_];
+  }
+
+  Index sample(Index number, int corner) const {
+    return number < mesh_cell_count_ ? medium_.sample(number, corner)
+                                     : wide_samples_[number - mesh_cell_count_][corner];
+  }
+
+  /// The cells that have a node as a corner.
+  std::span<const Index> cells_at(Index node) const {
+    if (offsets_.empty()) return topology_.cells_at(node);
+    return {node_cells_.data() + offsets_[node], node_cells_.data() + offsets_[node + 1]};
+  }
+
+  /// Whether the medium takes more than two values around a node, so that no single interface passes through it.
+  bool is_rough(Index node) const { return rough_[node]; }
+
+ private:
+  void list_cells_at_nodes(Index node_count);
+
+  const Topology& topology_;
+  const SampledMedium& medium_;
+  Index mesh_cell_count_;
+  std::vector<bool> rough_;
+  std::vector<StencilCell<Dim>> mesh_cells_;
+  std::vector<StencilCell<Dim>> wide_cells_;
+  std::vector<std::array<Index, 3>> wide_samples_;
+  std::vector<std::size_t> offsets_;  ///< Empty if there are no wide cells.
+  std::vector<Index> node_cells_;
+};
+
+extern template class Stencil<2>;
+extern template class Stencil<3>;
+
+}  // namespace eikomesh

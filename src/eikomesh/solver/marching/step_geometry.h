@@ -1,0 +1,95 @@
+#pragma once
+
+#include <Eigen/LU>
+
+#include "eikomesh/solver/marching/curved_step.h"
+#include "eikomesh/solver/marching/stencil.h"
+
+namespace eikomesh {
+
+/// The steps from a corner of a stencil cell to the opposite facet, in coordinates, with the medium taken at the
+/// midpoint of the step to a first guess of the foot. `Velocity` is double in an isotropic medium, else Mat<3>.
+template <int Dim, typename Velocity>
+class StepGeometry {
+ public:
+  /// The gradient of u at the target, and what the step's cost lacks because the ray is curved.
+  struct Landing {
+    Vec<3> gradient;
+    double correction = 0;
+  };
+
+  StepGeometry(const Setting& setting, const Stencil<Dim>& stencil, Index number, int target, const Scalars<Dim>& guess)
+      : varies_(!setting.medium.is_constant_in_cells()) {
+    const StencilCell<Dim>& cell = stencil.cell(number);
+    const auto velocity = [&](int corner) -> Velocity {
+      const Index sample = stencil.sample(number, corner);
+      if constexpr (isotropic) {
+        return setting.medium.velocities().speed(sample);
+      } else {
+        return setting.medium.velocities().matrix(sample);
+      }
+    };
+    at_target_ = velocity(target);
+    std::array<Velocity, Dim> changes;
+    for (int k = 0; k < Dim; ++k) {
+      const int corner = StencilCell<Dim>::facet_corner(target, k);
+      edges_[k] = to_vec(setting.mesh.point(cell.nodes[target])) - to_vec(setting.mesh.point(cell.nodes[corner]));
+      changes[k] = velocity(corner) - at_target_;
+    }
+    middle_ = at_target_ + blend(changes, guess) / 2;
+    if constexpr (isotropic) {
+      slowness_ = 1 / middle_;
+    } else {
+      slowness_ = slowness_matrix(middle_);
+    }
+    for (int k = 0; k < Dim; ++k) cost_.legs[k] = slowness_ * edges_[k];
+    if (!varies_) return;
+
+    const Vec<3> control = blend(cost_.legs, guess);
+    const Vec<3> pull = slowness_ * control.normalized();
+    for (int k = 0; k < Dim; ++k) savings_[k] = pull.dot(changes[k] * control) / 2;
+    const double at_guess = blend(savings_, guess);
+    // The expansion means nothing where the medium changes by its own size within a step, as next to Sigma_0.
+    const double widest = std::max(std::ranges::max(savings_) - at_guess, at_guess - std::ranges::min(savings_));
+    varies_ = widest < 0.5 * control.norm();
+    for (int k = 0; varies_ && k < Dim; ++k) cost_.tilts[k] = at_guess - savings_[k];
+  }
+
+  const StepCost<Dim>& cost() const { return cost_; }
+
+  Landing land(const Scalars<Dim>& foot) const {
+    const Vec<3> control = blend(cost_.legs, foot);
+    const double length = control.norm();
+    Landing landing{slowness_ * control / length};
+    if (!varies_) return landing;
+
+    // Moving the target also moves the midpoint, which bends the ray.
+    Mat<3, Dim> edges;
+    for (int k = 0; k < Dim; ++k) edges.col(k) = edges_[k];
+    const Mat<Dim> gram = edges.transpose() * edges;
+    if (!(gram.determinant() > 1e-10 * gram.diagonal().prod())) return landing;
+    const Vec<3> bend = edges * (gram.inverse() * Eigen::Map<const Vec<Dim>>(savings_.data()));
+    landing.gradient += bend;
+    const double norm = (at_target_ * landing.gradient).norm();
+    if (std::abs(norm - 1) < 0.1) landing.gradient /= norm;
+
+    // The third-order terms of the midpoint rule and of the ray's curvature; exact for a linear speed.
+    const double along = blend(savings_, foot) / length;
+    const double relative = along * along / 2 - (middle_ * bend).squaredNorm() / 6;
+    if (std::abs(relative) < 0.05) landing.correction = relative * length;
+    return landing;
+  }
+
+ private:
+  static constexpr bool isotropic = std::is_same_v<Velocity, double>;
+
+  bool varies_;
+  Corners<Dim> edges_;  ///< From the facet's corners to the target.
+  Velocity at_target_;
+  Velocity middle_;
+  Velocity slowness_;
+  Scalars<Dim> savings_{};  ///< What the step would save if its midpoint moved halfway along each edge.
+  StepCost<Dim> cost_;
+};
+
+}  // namespace eikomesh

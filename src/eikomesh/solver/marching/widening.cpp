@@ -1,0 +1,148 @@
+#include "eikomesh/solver/marching/widening.h"
+
+#include <algorithm>
+
+#include "eikomesh/mesh/topology.h"
+
+namespace eikomesh {
+
+namespace {
+
+/// Bounds the work where sigma is nearly singular and no node would ever make the angle acute.
+constexpr int most_cells_crossed = 400;
+
+class AngleSplitter {
+ public:
+  AngleSplitter(const Setting& setting, const std::vector<bool>& rough, double widest_cosine)
+      : mesh_(setting.mesh),
+        topology_(mesh_.topology()),
+        medium_(setting.medium),
+        rough_(rough),
+        widest_cosine_(widest_cosine),
+        across_((*mesh_.flat_axis() + 1) % 3),
+        up_((*mesh_.flat_axis() + 2) % 3) {}
+
+  /// Appends the parts of an angle, or returns false if it cannot be split.
+  bool split(Index cell, int corner, std::vector<WideCell>& parts) {
+    const auto vertex = [&](int k) { return Vertex{mesh_.cell(cell)[k % 3], medium_.sample(cell, k % 3)}; };
+    apex_ = vertex(corner);
+    Vertex right = vertex(corner + 1);
+    Vertex left = vertex(corner + 2);
+    if (sine(right.node, left.node) < 0) std::swap(right, left);
+    budget_ = most_cells_crossed;
+    return split_between(right, left, {cell, right.node, left.node}, parts);
+  }
+
+ private:
+  struct Vertex {
+    Index node;
+    Index sample;
+  };
+
+  /// An edge of the mesh that all rays of the angle pass through, and the cell before it.
+  struct Portal {
+    Index cell;
+    Index right;
+    Index left;
+  };
+
+  /// Of the angle at the apex, counterclockwise from a to b, up to a factor near 1.
+  double sine(Index a, Index b) const {
+    const Point& apex = mesh_.point(apex_.node);
+    const Vec<2> to_a(mesh_.point(a)[across_] - apex[across_], mesh_.point(a)[up_] - apex[up_]);
+    const Vec<2> to_b(mesh_.point(b)[across_] - apex[across_], mesh_.point(b)[up_] - apex[up_]);
+    return (to_a[0] * to_b[1] - to_a[1] * to_b[0]) / (to_a.lpNorm<1>() * to_b.lpNorm<1>());
+  }
+
+  bool continues_at(Index node, Index cell, Index beyond) const {
+    const Index before = medium_.sample_at(cell, node);
+    const Index after = medium_.sample_at(beyond, node);
+    // Small steps from cell to cell are a smooth tensor field that was stored on cells.
+    return medium_.agree(before, after) ||
+           (!medium_.is_isotropic() && rough_[node] && medium_.velocities().contrast(before, after) < 0.1);
+  }
+
+  /// The cell beyond a portal, or no_index at a wall or an interface.
+  Index pass(const Portal& portal) const {
+    const Index beyond = topology_.neighbour(portal.cell, third_corner(portal.cell, portal));
+    if (beyond == no_index || medium_.is_blocked(beyond)) return no_index;
+    const bool continuous = medium_.is_uniform() || (continues_at(portal.right, portal.cell, beyond) &&
+                                                     continues_at(portal.left, portal.cell, beyond));
+    return continuous && topology_.neighbour(beyond, third_corner(beyond, portal)) == portal.cell ? beyond : no_index;
+  }
+
+  int third_corner(Index cell, const Portal& portal) const {
+    const auto nodes = mesh_.cell(cell);
+    const auto is_third = [&](Index node) { return node != portal.right && node != portal.left; };
+    return static_cast<int>(std::ranges::find_if(nodes, is_third) - nodes.begin());
+  }
+
+  bool split_between(const Vertex& right, const Vertex& left, Portal portal, std::vector<WideCell>& parts) {
+    while (budget_-- > 0) {
+      portal.cell = pass(portal);
+      if (portal.cell == no_index) return false;
+      const int corner = third_corner(portal.cell, portal);
+      const Vertex found{mesh_.cell(portal.cell)[corner], medium_.sample(portal.cell, corner)};
+      if (found.node == apex_.node) return false;
+      if (sine(right.node, found.node) < 1e-7) {
+        portal.right = found.node;
+      } else if (sine(found.node, left.node) < 1e-7) {
+        portal.left = found.node;
+      } else {
+        // Each half has its own budget, so that the result does not depend on which is taken first.
+        const int budget = budget_;
+        add_or_split(right, found, {portal.cell, portal.right, found.node}, parts);
+        budget_ = budget;
+        add_or_split(found, left, {portal.cell, found.node, portal.left}, parts);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  void add_or_split(const Vertex& right, const Vertex& left, const Portal& portal, std::vector<WideCell>& parts) {
+    const Velocities& velocities = medium_.velocities();
+    const Mat<3> slowness = slowness_matrix(velocities.matrix(apex_.sample) / 2 +
+                                            (velocities.matrix(right.sample) + velocities.matrix(left.sample)) / 4);
+    WideCell part{{{apex_.node, right.node, left.node}, 1}, {apex_.sample, right.sample, left.sample}};
+    part.cell.measure_edges(
+        [&](Index a, Index b) { return (slowness * (to_vec(mesh_.point(a)) - to_vec(mesh_.point(b)))).norm(); });
+    if (!part.cell.has_angle_wider_than(0, widest_cosine_) || !split_between(right, left, portal, parts)) {
+      parts.push_back(part);
+    }
+  }
+
+  const Mesh& mesh_;
+  const Topology& topology_;
+  const SampledMedium& medium_;
+  const std::vector<bool>& rough_;
+  double widest_cosine_;
+  int across_;
+  int up_;
+  Vertex apex_{};
+  int budget_ = 0;
+};
+
+}  // namespace
+
+std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough,
+                                           std::vector<StencilCell<2>>& cells) {
+  // Isotropic first-order keeps the mesh's own stencils but for slivers: stencils that depended on where f jumps would
+  // spoil its comparison principle.
+  const bool keeps_mesh = setting.medium.is_isotropic() && setting.options.scheme == Scheme::first_order;
+  const double widest_cosine = keeps_mesh ? -0.9 : -0.0501;
+  AngleSplitter splitter(setting, rough, widest_cosine);
+  std::vector<WideCell> parts;
+  for (Index number = 0; number < std::ssize(cells); ++number) {
+    StencilCell<2>& cell = cells[number];
+    for (int corner = 0; cell.obtuse != 0 && corner < 3; ++corner) {
+      if (cell.updates(corner) && cell.has_angle_wider_than(corner, widest_cosine) &&
+          splitter.split(number, corner, parts)) {
+        cell.targets &= ~(1 << corner);
+      }
+    }
+  }
+  return parts;
+}
+
+}  // namespace eikomesh

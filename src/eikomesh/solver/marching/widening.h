@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "eikomesh/solver/marching/stencil_cell.h"
+#include "eikomesh/solver/setting.h"
+
+namespace eikomesh {
+
+/// A triangle that is not in the mesh. Only its first corner steps across it.
+struct WideCell {
+  StencilCell<2> cell;
+  std::array<Index, 3> samples;
+};
+
+/// Splits the angles of a flat mesh that are obtuse in the medium's metric, with nodes that lie beyond the opposite
+/// edge (Kimmel and Sethian's cure, applied until all parts are acute). Acute stencils let a single pass solve the
+/// scheme. No wide cell crosses a wall or an interface, and none depends on how the mesh is numbered.
+/// Corners that were split are taken off the targets of `cells`.
+std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough,
+                                           std::vector<StencilCell<2>>& cells);
+
+}  // namespace eikomesh

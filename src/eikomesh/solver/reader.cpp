@@ -1,0 +1,88 @@
+#include "eikomesh/solver/reader.h"
+
+#include <algorithm>
+
+#include "eikomesh/mesh/simplex.h"
+
+namespace eikomesh {
+
+namespace {
+
+bool all_joined(const Start& start, std::span<const Index> nodes) {
+  for (std::size_t i = 1; i < nodes.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      if (!start.joins(nodes[i], nodes[j])) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+double Reader::interpolate(const Solution& solution, const Location& place) const {
+  double sum = 0;
+  const auto nodes = setting_->mesh.cell(place.cell);
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    if (place.weights[k] > 1e-12) sum += place.weights[k] * solution.u[nodes[k]];
+  }
+  return sum;
+}
+
+/// The cheapest straight step from a face of the cell whose nodes are reached and joined.
+double Reader::step_from_nodes(const Solution& solution, const Location& place) const {
+  const Mesh& mesh = setting_->mesh;
+  const auto nodes = mesh.cell(place.cell);
+  const Vec<3> point = to_vec(point_at(mesh, place.cell, place.weights));
+  const Mat<3> slowness = slowness_matrix(setting_->medium.centre_velocity(place.cell));
+  double best = infinity;
+  // Every face but a tetrahedron itself, as three nodes that may repeat.
+  for (std::size_t a = 0; a < nodes.size(); ++a) {
+    for (std::size_t b = a; b < nodes.size(); ++b) {
+      for (std::size_t c = b; c < nodes.size(); ++c) {
+        const std::array face{nodes[a], nodes[b], nodes[c]};
+        const auto joined = [&](Index i, Index j) { return i == j || start_->joins(i, j); };
+        if (!joined(face[0], face[1]) || !joined(face[1], face[2]) || !joined(face[0], face[2])) continue;
+        Corners<3> corners;
+        Scalars<3> values;
+        for (std::size_t k = 0; k < 3; ++k) {
+          corners[k] = slowness * (to_vec(mesh.point(face[k])) - point);
+          values[k] = solution.u[face[k]];
+        }
+        if (std::ranges::max(values) < infinity) best = std::min(best, cheapest_point(corners, values).value);
+      }
+    }
+  }
+  return best;
+}
+
+double Reader::value(const Solution& solution, const Location& place) const {
+  if (setting_->medium.is_blocked(place.cell)) return infinity;
+  const auto nodes = setting_->mesh.cell(place.cell);
+  const bool reached = std::ranges::all_of(nodes, [&](Index node) { return solution.u[node] < infinity; });
+  double u = infinity;
+  if (setting_->lacks_rank) {
+    u = Reader::interpolate(solution, place);
+  } else if (!reached || !all_joined(*start_, nodes)) {
+    u = step_from_nodes(solution, place);
+  } else {
+    u = start_->is_host(place.cell) ? Reader::interpolate(solution, place) : interpolate(solution, place);
+  }
+  u = std::min(u, start_->ray_to(place).u);
+  return u <= setting_->options.max_value ? u : infinity;
+}
+
+Index Solution::unreached() const { return static_cast<Index>(std::ranges::count(u, infinity)); }
+
+std::optional<double> Solution::at(const Point& point) const {
+  if (!reader || std::ssize(u) != reader->setting().mesh.node_count() || gradient.size() != u.size()) {
+    throw InputError("only a solution as the solver returned it can be read between its nodes");
+  }
+  // On Sigma_0 that is the lower side's value, and on an obstacle's rim the free side's.
+  std::optional<double> least;
+  for (const Location& place : reader->setting().locator.locate_all(point)) {
+    least = std::min(least.value_or(infinity), reader->value(*this, place));
+  }
+  return least;
+}
+
+}  // namespace eikomesh

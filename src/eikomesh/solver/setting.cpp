@@ -1,0 +1,60 @@
+#include "eikomesh/solver/setting.h"
+
+#include "eikomesh/medium/degeneracy.h"
+#include "eikomesh/mesh/message.h"
+
+namespace eikomesh {
+
+namespace {
+
+SolverOptions checked_options(SolverOptions options) {
+  const auto require_positive = [](std::optional<double> value, std::string_view name) {
+    if (value && !(*value > 0 && *value < infinity)) {
+      throw InputError(message(name, " is ", *value, "; it must be positive and finite"));
+    }
+  };
+  require_positive(options.tolerance, "tolerance");
+  require_positive(options.step, "step");
+  require_positive(options.mesh_size, "mesh_size");
+  require_positive(options.scale, "scale");
+  if (std::isnan(options.max_value)) throw InputError("max_value is NaN");
+  return options;
+}
+
+Scheme choose_scheme(const Mesh& mesh, Scheme wanted, const std::optional<Point>& deficiency, Warnings& warnings) {
+  if (wanted == Scheme::festa_falcone && mesh.is_surface()) {
+    throw InputError("festa-falcone needs a flat or tetrahedral mesh; on a surface, use first-order or second-order");
+  }
+  if (!deficiency || wanted == Scheme::festa_falcone)
+    return wanted == Scheme::automatic ? Scheme::second_order : wanted;
+
+  const std::string cause = message("sigma lacks full rank in the region around ", *deficiency);
+  if (mesh.is_surface()) throw InputError(cause + ", which no scheme for surfaces can solve; give it a speed across");
+  if (wanted != Scheme::automatic) {
+    throw InputError(message(cause, ", where ", scheme_name(wanted), " does not converge; use auto or festa-falcone"));
+  }
+  warnings.push_back(cause +
+                     ", so the scheme is festa-falcone: at best first order, and too high near unreached parts");
+  return Scheme::festa_falcone;
+}
+
+}  // namespace
+
+Setting::Setting(const Mesh& given_mesh, Coefficients coefficients, SolverOptions given_options)
+    : mesh(given_mesh),
+      options(checked_options(std::move(given_options))),
+      medium(mesh, coefficients, warnings),
+      locator(mesh, medium.blocked()),
+      step_limit(coefficients.step_limit()) {
+  check_cut_is_sealed(mesh, medium);
+  const std::optional<Point> deficiency = find_rank_deficiency(mesh, medium);
+  lacks_rank = deficiency.has_value();
+  options.scheme = choose_scheme(mesh, options.scheme, deficiency, warnings);
+  if (lacks_rank) return;
+  if (const auto seal = find_undeclared_seal(mesh, medium, coefficients)) {
+    warnings.push_back(message("sigma seals a ", mesh.dimension() == 2 ? "curve" : "surface", " through ", *seal,
+                               " that is not declared as a degeneracy, so values leak across it; declare it"));
+  }
+}
+
+}  // namespace eikomesh

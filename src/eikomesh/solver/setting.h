@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "eikomesh/locator/locator.h"
+#include "eikomesh/medium/sampled_medium.h"
+#include "eikomesh/solver/options.h"
+
+namespace eikomesh {
+
+/// What all solves on one mesh and medium share, checked once.
+struct Setting {
+  /// Throws InputError for a bad coefficient or option, and for a scheme that cannot solve this problem.
+  Setting(const Mesh& given_mesh, Coefficients coefficients, SolverOptions given_options);
+
+  Mesh mesh;
+  SolverOptions options;  ///< Its scheme is never automatic.
+  Warnings warnings;
+  SampledMedium medium;
+  Locator locator;
+  double step_limit;  ///< min f / M_sigma.
+  bool lacks_rank = false;
+
+  void report_progress(double fraction) const {
+    if (options.progress) options.progress(fraction);
+  }
+};
+
+}  // namespace eikomesh

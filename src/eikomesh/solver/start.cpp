@@ -1,0 +1,181 @@
+#include "eikomesh/solver/start.h"
+
+#include <algorithm>
+
+#include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/topology.h"
+
+namespace eikomesh {
+
+namespace {
+
+/// Straight rays reach this many cell widths from a source, which covers every stencil that steps over it.
+constexpr double ray_radius = 2;
+constexpr std::size_t most_cells_around_a_piece = 20000;
+
+template <typename T>
+void sort_unique(std::vector<T>& items) {
+  std::ranges::sort(items);
+  items.erase(std::unique(items.begin(), items.end()), items.end());
+}
+
+void keep_least_for_each_node(std::vector<Start::Seed>& seeds) {
+  std::ranges::stable_sort(seeds, {}, [](const Start::Seed& seed) { return std::pair(seed.node, seed.arrival.u); });
+  const auto same_node = [](const Start::Seed& a, const Start::Seed& b) { return a.node == b.node; };
+  seeds.erase(std::unique(seeds.begin(), seeds.end(), same_node), seeds.end());
+}
+
+void check_simplices(const Mesh& mesh, const Source::Simplices& simplices) {
+  if (simplices.dimension < 0 || simplices.dimension > mesh.dimension() || simplices.nodes.empty() ||
+      simplices.nodes.size() % (simplices.dimension + 1) != 0) {
+    throw InputError(
+        message(simplices.nodes.size(), " nodes do not make simplices of dimension ", simplices.dimension));
+  }
+  for (const Index node : simplices.nodes) {
+    if (node < 0 || node >= mesh.node_count()) throw InputError(message("the mesh has no node ", node));
+  }
+}
+
+}  // namespace
+
+Start::Start(std::shared_ptr<const Setting> setting, const std::vector<Source>& sources)
+    : setting_(std::move(setting)), is_anchor_(setting_->mesh.node_count(), false) {
+  if (sources.empty()) throw InputError("there is no boundary data and no source, so u has nowhere to start");
+  for (Index number = 0; number < std::ssize(sources); ++number) {
+    const Source& source = sources[number];
+    try {
+      if (source.g.needs_mesh()) source.g.check_fits(setting_->mesh, "g");
+      if (const auto* simplices = std::get_if<Source::Simplices>(&source.shape)) prescribe(source, *simplices, number);
+      for (SourcePiece& piece : source_pieces(*setting_, source)) {
+        piece.source = number;
+        pieces_.push_back(std::move(piece));
+      }
+    } catch (const InputError& error) {
+      const std::string name = source.name.empty() ? to_text(number) : "'" + source.name + "'";
+      throw InputError(message("source ", name, ": ", error.what()));
+    }
+  }
+  keep_least_for_each_node(prescribed_);
+  sort_unique(covered_edges_);
+  seeds_ = prescribed_;
+  seed_from_pieces();
+  keep_least_for_each_node(seeds_);
+}
+
+void Start::prescribe(const Source& source, const Source::Simplices& simplices, Index number) {
+  const Mesh& mesh = setting_->mesh;
+  check_simplices(mesh, simplices);
+  const std::size_t size = simplices.dimension + 1;
+  for (std::size_t i = 0; i < simplices.nodes.size(); ++i) {
+    for (std::size_t j = i - i % size; j < i; ++j) {
+      covered_edges_.emplace_back(std::minmax(simplices.nodes[i], simplices.nodes[j]));
+    }
+  }
+  std::vector<Index> nodes = simplices.nodes;
+  sort_unique(nodes);
+  std::erase_if(nodes, [&](Index node) { return setting_->medium.node_sample(node) == no_index; });
+  if (nodes.empty()) throw InputError("all its nodes lie inside obstacles or belong to no cell");
+  const std::vector<double> g = source.g.at_nodes(mesh, nodes);
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    prescribed_.push_back({nodes[i], {checked_start_value(g[i], mesh.point(nodes[i])), {}, number}});
+    is_anchor_[nodes[i]] = true;
+  }
+}
+
+std::vector<Index> Start::cells_around(const SourcePiece& piece) const {
+  const Setting& setting = *setting_;
+  const Mesh& mesh = setting.mesh;
+  std::vector<Index> cells = piece.hosts;
+  sort_unique(cells);
+  if (mesh.is_surface() || setting.options.scheme == Scheme::festa_falcone) return cells;
+
+  // Widths are costs, so the region is long where sigma makes the stencils long.
+  const Mat<3>& slowness = piece_slowness_.back();
+  const auto cost = [&](const Point& a, const Point& b) { return (slowness * (to_vec(a) - to_vec(b))).norm(); };
+  double radius = 0;
+  std::vector<Index> frontier;
+  for (const Index cell : cells) {
+    for (const Index a : mesh.cell(cell)) {
+      frontier.push_back(a);
+      for (const Index b : mesh.cell(cell)) radius = std::max(radius, ray_radius * cost(mesh.point(a), mesh.point(b)));
+    }
+  }
+  if (piece.count > 1 && mesh.dimension() == 3) radius = 0;
+  std::unordered_set<Index> seen_nodes(frontier.begin(), frontier.end());
+  std::unordered_set<Index> seen_cells(cells.begin(), cells.end());
+  for (std::size_t next = 0; next < frontier.size() && cells.size() < most_cells_around_a_piece; ++next) {
+    for (const Index cell : mesh.topology().cells_at(frontier[next])) {
+      if (setting.medium.is_blocked(cell) || !seen_cells.insert(cell).second) continue;
+      cells.push_back(cell);
+      for (const Index node : mesh.cell(cell)) {
+        const bool near = cost(mesh.point(node), piece.corners[0]) < (1 - 1e-6) * radius;
+        if (near && seen_nodes.insert(node).second) frontier.push_back(node);
+      }
+    }
+  }
+  return cells;
+}
+
+void Start::seed_from_pieces() {
+  const Mesh& mesh = setting_->mesh;
+  std::vector<Claim> node_claims;
+  for (Index number = 0; number < std::ssize(pieces_); ++number) {
+    const SourcePiece& piece = pieces_[number];
+    piece_slowness_.push_back(slowness_matrix(setting_->medium.centre_velocity(piece.hosts[0])));
+    std::vector<Index> nodes;
+    for (const Index cell : cells_around(piece)) {
+      cell_claims_.emplace_back(cell, number);
+      nodes.insert(nodes.end(), mesh.cell(cell).begin(), mesh.cell(cell).end());
+    }
+    sort_unique(nodes);
+    for (const Index node : nodes) node_claims.emplace_back(node, number);
+    for (const Index cell : piece.hosts) {
+      hosts_.insert(cell);
+      for (const Index node : mesh.cell(cell)) is_anchor_[node] = is_anchor_[node] || piece.count == 1;
+    }
+  }
+  std::ranges::sort(cell_claims_);
+  std::ranges::sort(node_claims);
+  for (auto first = node_claims.begin(); first != node_claims.end();) {
+    const auto last = std::find_if(first, node_claims.end(), [&](Claim claim) { return claim.first != first->first; });
+    const Arrival arrival = best_ray(setting_->locator.at_node(first->first), {first, last});
+    if (arrival.u < infinity) seeds_.push_back({first->first, arrival});
+    first = last;
+  }
+}
+
+Arrival Start::best_ray(const Location& place, std::span<const Claim> claims) const {
+  const Point point = point_at(setting_->mesh, place.cell, place.weights);
+  std::vector<std::pair<double, Index>> ranked;
+  for (const Claim& claim : claims) {
+    ranked.emplace_back(estimate_ray(pieces_[claim.second], point, piece_slowness_[claim.second]), claim.second);
+  }
+  std::ranges::sort(ranked);
+  Arrival best;
+  int found = 0;
+  for (auto next = ranked.begin(); next != ranked.end() && found < 3; ++next) {
+    const Arrival arrival = straight_ray(*setting_, pieces_[next->second], place);
+    found += arrival.u < infinity ? 1 : 0;
+    if (arrival.u < best.u) best = arrival;
+  }
+  return best;
+}
+
+Arrival Start::ray_to(const Location& place) const {
+  const auto first = std::ranges::lower_bound(cell_claims_, place.cell, {}, &Claim::first);
+  const auto last = std::ranges::upper_bound(cell_claims_, place.cell, {}, &Claim::first);
+  return best_ray(place, {first, last});
+}
+
+Arrival Start::seed_at(Index node) const {
+  const auto seed = std::ranges::lower_bound(seeds_, node, {}, &Seed::node);
+  return seed != seeds_.end() && seed->node == node ? seed->arrival : Arrival{};
+}
+
+bool Start::anchors_join(Index a, Index b) const {
+  if (std::ranges::binary_search(covered_edges_, std::pair<Index, Index>(std::minmax(a, b)))) return true;
+  const auto is_prescribed = [&](Index node) { return std::ranges::binary_search(prescribed_, node, {}, &Seed::node); };
+  return !(is_prescribed(a) && is_prescribed(b)) && seed_at(a).source == seed_at(b).source;
+}
+
+}  // namespace eikomesh

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+#include <unordered_set>
+#include <vector>
+
+#include "eikomesh/solver/straight_ray.h"
+
+namespace eikomesh {
+
+/// The sources as values on nodes: g where they lie on nodes, and straight rays to the nodes around them.
+class Start {
+ public:
+  struct Seed {
+    Index node;
+    Arrival arrival;
+  };
+
+  /// Throws InputError, naming the source, for one that misses the mesh or whose g is not finite.
+  Start(std::shared_ptr<const Setting> setting, const std::vector<Source>& sources);
+
+  /// In ascending order of node, each node once.
+  const std::vector<Seed>& seeds() const { return seeds_; }
+  /// Infinite for a node that is no seed.
+  Arrival seed_at(Index node) const;
+
+  /// The nodes of Source::Simplices, with their g.
+  const std::vector<Seed>& prescribed() const { return prescribed_; }
+
+  /// Whether a node lies on a source or in a point source's cell.
+  bool is_anchor(Index node) const { return is_anchor_[node]; }
+
+  /// Whether u may be interpolated along an edge. Between two anchors it may only if one source covers the edge:
+  /// otherwise two point sources would act as the line through them.
+  bool joins(Index a, Index b) const { return !is_anchor_[a] || !is_anchor_[b] || anchors_join(a, b); }
+
+  /// The best straight ray from a source nearby; infinite if there is none.
+  Arrival ray_to(const Location& place) const;
+
+  /// Whether a source lies in a cell, so that u has a kink or a tip there.
+  bool is_host(Index cell) const { return hosts_.contains(cell); }
+
+ private:
+  using Claim = std::pair<Index, Index>;  ///< A node or a cell, and a piece near it.
+
+  void prescribe(const Source& source, const Source::Simplices& simplices, Index number);
+  std::vector<Index> cells_around(const SourcePiece& piece) const;
+  void seed_from_pieces();
+  Arrival best_ray(const Location& place, std::span<const Claim> claims) const;
+  bool anchors_join(Index a, Index b) const;
+
+  std::shared_ptr<const Setting> setting_;
+  std::vector<SourcePiece> pieces_;
+  std::vector<Mat<3>> piece_slowness_;
+  std::vector<Claim> cell_claims_;  ///< Sorted.
+  std::unordered_set<Index> hosts_;
+  std::vector<Seed> seeds_;
+  std::vector<Seed> prescribed_;
+  std::vector<bool> is_anchor_;
+  std::vector<std::pair<Index, Index>> covered_edges_;  ///< Sorted, each with its lower node first.
+};
+
+}  // namespace eikomesh

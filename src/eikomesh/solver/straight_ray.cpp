@@ -1,0 +1,112 @@
+#include "eikomesh/solver/straight_ray.h"
+
+#include <algorithm>
+
+#include "eikomesh/mesh/simplex.h"
+#include "eikomesh/mesh/topology.h"
+
+namespace eikomesh {
+
+namespace {
+
+struct RayFoot {
+  double estimate;
+  double g;
+  Vec<3> step;  ///< From the target to the foot.
+};
+
+template <std::size_t N>
+RayFoot foot_on(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
+  Corners<N> offsets;
+  Corners<N> costs;
+  Scalars<N> g;
+  for (std::size_t k = 0; k < N; ++k) {
+    offsets[k] = to_vec(piece.corners[k]) - to_vec(target);
+    costs[k] = slowness * offsets[k];
+    g[k] = piece.g[k];
+  }
+  const auto best = cheapest_point(costs, g);
+  return {best.value, blend(g, best.weights), blend(offsets, best.weights)};
+}
+
+RayFoot ray_foot(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
+  if (piece.count == 1) return foot_on<1>(piece, target, slowness);
+  return piece.count == 2 ? foot_on<2>(piece, target, slowness) : foot_on<3>(piece, target, slowness);
+}
+
+/// Sums the cost of a ray, and its derivative with respect to the target, over the stretches of a walk from there.
+class RayIntegral {
+ public:
+  RayIntegral(const Setting& setting, const RayFoot& foot) : setting_(setting), step_(foot.step), u_(foot.g) {}
+
+  void add(const Location& from, const Location& to, double begin, double end) {
+    const SampledMedium& medium = setting_.medium;
+    const Mat<3> entering = medium.velocity(from.cell, from.weights);
+    if (begin == 0) {
+      side_ = medium.sample(from.cell, static_cast<int>(std::ranges::max_element(from.weights) - from.weights.begin()));
+    } else if ((entering - leaving_).norm() > 1e-6 * entering.norm()) {
+      side_ = no_index;
+    }
+    leaving_ = medium.velocity(to.cell, to.weights);
+
+    const Mat<3> middle = (entering + leaving_) / 2;
+    const Mat<3> slowness = slowness_matrix(middle);
+    const Vec<3> control = slowness * step_;
+    const Vec<3> pull = slowness * control.normalized();
+    // Beyond this, the cost comes from the floor under a singular sigma's speeds, not from sigma.
+    const bool possible = control.norm() * middle.trace() < 1e5 * step_.norm();
+    u_ += possible ? (end - begin) * control.norm() : infinity;
+    gradient_ -= (end - begin) * pull;
+    if (medium.is_constant_in_cells()) return;
+    Weights savings{};
+    for (int k = 0; k < setting_.mesh.nodes_per_cell(); ++k) {
+      savings[k] = pull.dot(medium.velocities().matrix(medium.sample(from.cell, k)) * control);
+    }
+    gradient_ -= (end - begin) * (1 - (begin + end) / 2) * to_vec(linear_gradient(setting_.mesh, from.cell, savings));
+  }
+
+  Arrival arrival(Index source) const {
+    if (!std::isfinite(u_)) return {};
+    return gradient_.allFinite() ? Arrival{u_, to_point(gradient_), source, side_} : Arrival{u_, {}, source};
+  }
+
+ private:
+  const Setting& setting_;
+  Vec<3> step_;
+  double u_;
+  Vec<3> gradient_ = Vec<3>::Zero();
+  Mat<3> leaving_ = Mat<3>::Zero();
+  Index side_ = no_index;
+};
+
+}  // namespace
+
+double estimate_ray(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
+  return ray_foot(piece, target, slowness).estimate;
+}
+
+Arrival straight_ray(const Setting& setting, const SourcePiece& piece, const Location& target) {
+  const Mesh& mesh = setting.mesh;
+  const Point point = point_at(mesh, target.cell, target.weights);
+  const auto host = std::ranges::find_if(piece.hosts, [&](Index cell) { return touches(mesh, target, cell); });
+  const Index cell = host != piece.hosts.end() ? *host : piece.hosts[0];
+  const RayFoot foot = ray_foot(piece, point, slowness_matrix(setting.medium.centre_velocity(cell)));
+  const double rounding = 4 * std::numeric_limits<double>::epsilon() * distance(point, {});
+  if (foot.step.norm() <= 1e-12 * longest_edge(mesh, cell) + rounding) return {foot.g, {}, piece.source};
+
+  RayIntegral integral(setting, foot);
+  if (!mesh.is_surface()) {
+    const auto add = [&](const Location& from, const Location& to, double begin, double end) {
+      integral.add(from, to, begin, end);
+    };
+    if (setting.locator.walk(target, to_point(foot.step), add).fraction == 1) return integral.arrival(piece.source);
+  }
+  // Within one cell nothing can be in the way, whatever rounding made of a walk along its rim.
+  if (host == piece.hosts.end()) return {};
+  RayIntegral in_cell(setting, foot);
+  in_cell.add({cell, barycentric_weights(mesh, cell, point)},
+              {cell, barycentric_weights(mesh, cell, to_point(to_vec(point) + foot.step))}, 0, 1);
+  return in_cell.arrival(piece.source);
+}
+
+}  // namespace eikomesh

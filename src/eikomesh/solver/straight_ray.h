@@ -1,0 +1,23 @@
+#pragma once
+
+#include "eikomesh/solver/source_pieces.h"
+
+namespace eikomesh {
+
+/// How a front gets to a point.
+struct Arrival {
+  double u = infinity;
+  Point gradient{};
+  Index source = no_index;
+  /// A sample of the medium on the side of any interface where the gradient holds; no_index if it is not known.
+  Index side = no_index;
+};
+
+/// The cost of the best straight ray from a piece, if the medium had this slowness matrix everywhere.
+double estimate_ray(const SourcePiece& piece, const Point& target, const Mat<3>& slowness);
+
+/// The best straight ray from a piece, integrated cell by cell. It is a path, so it bounds u from above.
+/// Its value is infinite if a wall is in the way or sigma cannot follow it.
+Arrival straight_ray(const Setting& setting, const SourcePiece& piece, const Location& target);
+
+}  // namespace eikomesh
