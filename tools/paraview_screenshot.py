@@ -77,6 +77,21 @@ def read_result(path: Path, array: str) -> Proxy:
     return result
 
 
+def moved(source: Proxy, shift: list[float], name: str) -> Proxy:
+    if not any(shift):
+        return source
+    transform = simple.Transform(registrationName=name, Input=source)
+    transform.Transform.Translate = shift
+    return transform
+
+
+def shift_to_origin(source: Proxy) -> list[float]:
+    """Some filters work in single precision, which would flatten a small mesh at map coordinates."""
+    bounds = extents(source)
+    size = max(high - low for low, high in bounds)
+    return [-low if abs(low) > 100 * size else 0.0 for low, _ in bounds]
+
+
 def cells_with_values(source: Proxy, array: str, *, invert: bool = False) -> Proxy:
     """NaN fails every comparison, so a threshold without bounds drops just the unreached cells."""
     return simple.Threshold(
@@ -105,13 +120,14 @@ def show_plain(source: Proxy, view: Proxy, colour: list[float], line_width: floa
     display.ColorArrayName = ["POINTS", ""]
     display.AmbientColor = display.DiffuseColor = colour
     display.LineWidth = line_width
+    display.RenderLinesAsTubes = 1  # Flat lines would sink half into the surface.
     return display
 
 
 def show_coloured(source: Proxy, view: Proxy, array: str, low: float, high: float) -> None:
     display = simple.Show(source, view)
     simple.ColorBy(display, ("POINTS", array))
-    display.Ambient, display.Diffuse = 0.3, 0.75
+    display.Ambient, display.Diffuse = 0.45, 0.65
     colours = simple.GetColorTransferFunction(array)
     colours.ApplyPreset("Viridis (matplotlib)", True)
     colours.RescaleTransferFunction(low, high)
@@ -120,8 +136,9 @@ def show_coloured(source: Proxy, view: Proxy, array: str, low: float, high: floa
     bar.TitleColor = bar.LabelColor = INK
     bar.TitleFontSize, bar.LabelFontSize = 24, 20
     bar.RangeLabelFormat = "%-#6.3g"
+    bar.HorizontalTitle = 1
     bar.WindowLocation = "Any Location"
-    bar.Position, bar.ScalarBarLength = [0.9, 0.2], 0.6
+    bar.Position, bar.ScalarBarLength = [0.89, 0.2], 0.6
 
 
 def is_volume(source: Proxy) -> bool:
@@ -145,9 +162,16 @@ def warped(source: Proxy, array: str, axis: int, factor: float, base: float) -> 
     warp = simple.WarpByScalar(
         registrationName="warp", Input=source, Scalars=["POINTS", array], ScaleFactor=factor, UseNormal=1, Normal=normal
     )
-    lowered = simple.Transform(registrationName="warped surface", Input=warp)
-    lowered.Transform.Translate = [-factor * base * component for component in normal]
-    return lowered
+    return moved(warp, [-factor * base * component for component in normal], "lowered")
+
+
+def white_view(size: list[int]) -> Proxy:
+    view = simple.GetActiveViewOrCreate("RenderView")
+    view.ViewSize = size
+    view.UseColorPaletteForBackground = 0
+    view.Background = [1, 1, 1]
+    view.OrientationAxesLabelColor = INK
+    return view
 
 
 def aim_camera(view: Proxy, up_axis: int) -> None:
@@ -159,12 +183,14 @@ def aim_camera(view: Proxy, up_axis: int) -> None:
     view.CameraPosition = eye
     view.CameraViewUp = [float(axis == up_axis) for axis in range(3)]
     view.ResetCamera(True)
-    simple.GetActiveCamera().Dolly(0.88)
+    simple.GetActiveCamera().Dolly(0.86)
 
 
 def build_scene(arguments: argparse.Namespace) -> Proxy:
     array = arguments.array
     result = read_result(arguments.result, array)
+    shift = shift_to_origin(result)
+    result = moved(result, shift, "near the origin")
     reached = cells_with_values(result, array)
     if cell_count(reached) == 0:
         raise InputError(f"no cell of {arguments.result} has values of '{array}' at all its nodes; check the sources")
@@ -174,12 +200,7 @@ def build_scene(arguments: argparse.Namespace) -> Proxy:
     if flat_axis is None and arguments.warp:
         raise InputError(f"{arguments.result} is not flat, so it cannot be warped; leave out --warp")
 
-    view = simple.GetActiveViewOrCreate("RenderView")
-    view.ViewSize = arguments.size
-    view.UseColorPaletteForBackground = 0
-    view.Background = [1, 1, 1]
-    view.OrientationAxesLabelColor = INK
-
+    view = white_view(arguments.size)
     shown, unreached = reached, cells_with_values(result, array, invert=True)
     if flat_axis is not None:
         factor = arguments.warp
@@ -199,7 +220,8 @@ def build_scene(arguments: argparse.Namespace) -> Proxy:
         lines.ComputeNormals = 0
         show_plain(lines, view, INK)
     if arguments.paths:
-        show_plain(simple.XMLPolyDataReader(FileName=[str(arguments.paths.resolve())]), view, ORANGE, 3)
+        paths = simple.XMLPolyDataReader(registrationName="paths", FileName=[str(arguments.paths.resolve())])
+        show_plain(moved(paths, shift, "paths near the origin"), view, ORANGE, 3)
     aim_camera(view, 2 if flat_axis is None else flat_axis)
     return view
 
@@ -212,11 +234,14 @@ def main() -> int:
         view = build_scene(arguments)
         if not simple.SaveScreenshot(str(arguments.output), view, ImageResolution=arguments.size):
             raise InputError(f"cannot write {arguments.output}; check the folder's permissions")
+        if arguments.state:
+            simple.SaveState(str(arguments.state))
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    if arguments.state:
-        simple.SaveState(str(arguments.state))
+    finally:
+        # ParaView 5.11 ends in an X error if a view is still open at exit.
+        simple.Disconnect()
     print(f"wrote {arguments.output}")
     return 0
 
