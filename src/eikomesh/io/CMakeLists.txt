@@ -1,4 +1,4 @@
-find_package(VTK 9 REQUIRED COMPONENTS CommonCore CommonDataModel IOXML)
+find_package(VTK 9 REQUIRED COMPONENTS CommonCore CommonDataModel IOCore IOXML)
 find_package(nlohmann_json 3 REQUIRED)
 foreach(package IN ITEMS EXPAT JPEG PNG TIFF)
   find_package(${package} REQUIRED)
@@ -7,7 +7,7 @@ endforeach()
 eikomesh_add_library(io FOLDERS io)
 target_link_libraries(eikomesh_io
   PUBLIC eikomesh::core
-  PRIVATE VTK::CommonCore VTK::CommonDataModel VTK::IOXML
+  PRIVATE VTK::CommonCore VTK::CommonDataModel VTK::IOCore VTK::IOXML
           nlohmann_json::nlohmann_json EXPAT::EXPAT JPEG::JPEG PNG::PNG TIFF::TIFF)
 
 include(plot/plot.cmake OPTIONAL)

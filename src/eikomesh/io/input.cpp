@@ -6,6 +6,7 @@
 
 #include "eikomesh/error.h"
 #include "eikomesh/io/detail/text.h"
+#include "eikomesh/io/formats/formats.h"
 #include "eikomesh/mesh/message.h"
 
 namespace eikomesh {
@@ -42,6 +43,20 @@ std::string read_bytes(const std::filesystem::path& path, std::uintmax_t max_byt
 std::string read_text(const std::filesystem::path& path, std::uintmax_t max_bytes) {
   std::string bytes = read_bytes(path, max_bytes);
   return io::naming_file(path, [&] { return io::decode_text(std::move(bytes)); });
+}
+
+FileKind file_kind(const std::filesystem::path& path) {
+  const std::string extension = extension_of(path);
+  if (io::is_among(extension, io::mesh_extensions)) return FileKind::mesh;
+  if (io::is_among(extension, io::outline_extensions)) return FileKind::outline;
+  if (extension == ".npy" || io::is_among(extension, io::image_extensions)) return FileKind::raster;
+  if (io::is_among(extension, io::table_extensions)) {
+    const std::string text = read_text(path, max_text_bytes);
+    return io::naming_file(path, [&] { return io::lists_points(text); }) ? FileKind::points : FileKind::raster;
+  }
+  throw InputError(message(path.string(), ": the extension is not that of a mesh (", io::mesh_extensions,
+                           "), an outline (", io::outline_extensions, "), a raster (.npy ", io::image_extensions,
+                           ") or a table (", io::table_extensions, ")"));
 }
 
 std::string extension_of(const std::filesystem::path& path) { return io::lower_case(path.extension().string()); }

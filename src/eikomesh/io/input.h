@@ -7,6 +7,10 @@
 namespace eikomesh {
 
 inline constexpr std::uintmax_t max_file_bytes = std::uintmax_t{4} << 30;
+/// For outlines and tables.
+inline constexpr std::uintmax_t max_text_bytes = std::uintmax_t{256} << 20;
+/// For XML, JSON and WKT.
+inline constexpr int max_nesting = 64;
 
 /// A whole file. Throws InputError if it is missing, unreadable, a folder or larger than `max_bytes`.
 std::string read_bytes(const std::filesystem::path& path, std::uintmax_t max_bytes = max_file_bytes);

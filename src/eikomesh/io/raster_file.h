@@ -8,6 +8,8 @@
 
 namespace eikomesh {
 
+inline constexpr int max_pixels = 1 << 28;
+
 /// Where the first row of a file lies.
 enum class RasterOrigin { top, bottom };
 

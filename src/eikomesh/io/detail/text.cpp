@@ -146,6 +146,11 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
+bool is_among(std::string_view word, std::string_view list) {
+  return word.find(' ') == std::string_view::npos &&
+         message(" ", list, " ").find(message(" ", word, " ")) != std::string::npos;
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 40;
   std::string shown(text.substr(0, longest));

@@ -26,6 +26,9 @@ std::string_view trimmed(std::string_view text);
 /// Changes only the letters A to Z, whatever the locale.
 std::string lower_case(std::string_view text);
 
+/// Whether a word is in a list of words with blanks between them.
+bool is_among(std::string_view word, std::string_view list);
+
 /// A piece of a file, made short and printable and put in quotes, for a message.
 std::string excerpt(std::string_view text);
 
@@ -43,6 +46,11 @@ auto naming_file(const std::filesystem::path& path, Parse parse) {
   } catch (const InputError& error) {
     throw InputError(path.string() + ": " + error.what());
   }
+}
+
+/// Puts the file's name in front of a parser's warnings.
+inline void pass_on(const std::filesystem::path& path, const Warnings& notes, Warnings* warnings) {
+  for (const std::string& note : notes) warn(warnings, path.string() + ": " + note);
 }
 
 }  // namespace eikomesh::io

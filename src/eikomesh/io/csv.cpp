@@ -1,0 +1,189 @@
+#include "eikomesh/io/csv.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "eikomesh/io/detail/csv_reader.h"
+#include "eikomesh/io/detail/text.h"
+#include "eikomesh/io/formats/formats.h"
+#include "eikomesh/io/input.h"
+
+namespace eikomesh {
+
+namespace io {
+
+namespace {
+
+/// Whether a spreadsheet would run the text, were it not for the apostrophes in front of it.
+bool looks_like_formula(std::string_view text) {
+  const std::size_t first = text.find_first_not_of("' \t\r\n");
+  return first != std::string_view::npos && std::string_view("=+-@").find(text[first]) != std::string_view::npos;
+}
+
+/// "x", "y", "z", "name", "g" or nothing, for a heading such as "# X (m)".
+std::string_view column_role(std::string_view heading) {
+  static const std::map<std::string_view, std::string_view> headings{
+      {"x", "x x_m x_km x_mm points:0 points_0 lon long longitude easting"},
+      {"y", "y y_m y_km y_mm points:1 points_1 lat latitude northing"},
+      {"z", "z z_m z_km z_mm points:2 points_2"},
+      {"name", "name"},
+      {"other name", "id label station"},
+      {"g", "g"}};
+  if (heading.starts_with('#')) heading.remove_prefix(1);
+  const std::string word = lower_case(trimmed(heading.substr(0, heading.find_first_of("(["))));
+  for (const auto& [role, words] : headings) {
+    if (is_among(word, words)) return role;
+  }
+  return {};
+}
+
+/// A reader that stands on the header, which names x and another coordinate. A title such as "Stations in x and y"
+/// is told from a header with blanks by the numbers below it.
+std::optional<CsvReader> find_header(std::string_view text) {
+  for (const char delimiter : csv_delimiters) {
+    CsvReader reader(text, delimiter);
+    for (int row = 0; row < csv_rows_tried && reader.next_row(); ++row) {
+      const auto has = [&](std::string_view role) {
+        return std::ranges::find(reader.fields(), role, column_role) != reader.fields().end();
+      };
+      if (!has("x") || !(has("y") || has("z"))) continue;
+      CsvReader below = reader;
+      if (delimiter != ' ' || (below.next_row() && below.numeric_fields() > 1)) return reader;
+    }
+  }
+  return std::nullopt;
+}
+
+struct PointColumns {
+  std::map<std::string_view, std::size_t> of_role;
+  std::size_t count = 0;
+};
+
+PointColumns named_columns(const CsvReader& reader, Warnings* warnings) {
+  PointColumns columns;
+  std::string unused;
+  for (const std::string& heading : reader.fields()) {
+    // NumPy starts a header with "# ".
+    if (heading == "#" && reader.parts_at_blanks()) continue;
+    const std::string_view role = column_role(heading);
+    if (role.empty() && !heading.empty()) unused += (unused.empty() ? "" : ", ") + excerpt(heading);
+    if (!role.empty() && !columns.of_role.emplace(role, columns.count).second && role != "other name") {
+      reader.fail("two columns give ", role, "; remove or rename ", excerpt(heading));
+    }
+    ++columns.count;
+  }
+  if (columns.of_role.contains("other name")) columns.of_role.emplace("name", columns.of_role["other name"]);
+  if (!unused.empty()) warn(warnings, "only the columns x, y, z, name and g are read, not " + unused);
+  return columns;
+}
+
+PointColumns unnamed_columns(const CsvReader& reader) {
+  const std::size_t count = reader.fields().size();
+  if (count < 2 || count > 3 || reader.numeric_fields() < count) {
+    reader.fail("expected a header with the columns x and y, or two or three numbers, but the row starts with ",
+                excerpt(reader.fields()[0]), "; add a header such as x,y,name");
+  }
+  PointColumns columns{{{"x", 0}, {"y", 1}}, count};
+  if (count == 3) columns.of_role["z"] = 2;
+  return columns;
+}
+
+NamedPoint read_point(CsvReader& reader, const PointColumns& columns, std::size_t index) {
+  const auto& fields = reader.fields();
+  if (fields.size() > columns.count) {
+    reader.fail("there are ", fields.size(), " fields for ", columns.count,
+                " columns; put names with commas in quotes, and part numbers with decimal commas by semicolons");
+  }
+  NamedPoint point{std::to_string(index)};
+  for (const auto& [role, column] : columns.of_role) {
+    const bool given = column < fields.size() && !fields[column].empty();
+    if (role == "name" && given) {
+      const std::string& name = fields[column];
+      point.name = name.substr(name.starts_with('\'') && looks_like_formula(name) ? 1 : 0);
+    }
+    if (role.ends_with("name") || (role == "g" && !given)) continue;
+    const double value = reader.number(column);
+    if (!std::isfinite(value)) reader.fail(role, " is ", value, "; it must be finite");
+    (role == "g" ? point.g.emplace() : point.point[role[0] - 'x']) = value;
+  }
+  return point;
+}
+
+}  // namespace
+
+bool lists_points(std::string_view text) { return find_header(text).has_value(); }
+
+PointTable parse_points(std::string_view text, Warnings* warnings) {
+  const std::optional<CsvReader> header = find_header(text);
+  CsvReader reader = header ? *header : CsvReader(text, numeric_delimiter(text));
+  PointColumns columns = header ? named_columns(reader, warnings) : PointColumns{};
+  PointTable table;
+  while (reader.next_row()) {
+    // A name may start with "#" too.
+    if (reader.is_comment() && (!header || reader.numeric_fields() < 2)) continue;
+    const bool is_title = reader.fields().size() == 1 && reader.numeric_fields() == 0;
+    if (columns.count == 0 && is_title) continue;
+    if (columns.count == 0) columns = unnamed_columns(reader);
+    table.points.push_back(read_point(reader, columns, table.points.size()));
+  }
+  reader.check_decimal_marks();
+  if (table.points.empty())
+    throw InputError("there are no points; the file needs a header x,y and a row for each point");
+  table.has_z = columns.of_role.contains("z");
+  return table;
+}
+
+PixelGrid parse_csv_grid(std::string_view text) {
+  if (lists_points(text))
+    throw InputError("this is a list of points; a raster has a row of values for each row of pixels");
+  CsvReader reader(text, numeric_delimiter(text));
+  PixelGrid grid;
+  std::size_t columns = 0;
+  while (reader.next_row()) {
+    if ((reader.is_comment() || columns == 0) && reader.numeric_fields() == 0) continue;
+    if (reader.is_comment() && columns == 0) continue;
+    if (columns == 0) columns = reader.fields().size();
+    if (reader.fields().size() != columns) {
+      reader.fail("the row has ", reader.fields().size(), " values, but the first has ", columns,
+                  "; write nan for an unknown value");
+    }
+    for (std::size_t column = 0; column < columns; ++column) grid.values.push_back(reader.number(column));
+  }
+  reader.check_decimal_marks();
+  if (columns == 0) throw InputError("there is no row of numbers");
+  grid.set_shape(1, static_cast<std::int64_t>(grid.values.size() / columns), static_cast<std::int64_t>(columns));
+  return grid;
+}
+
+}  // namespace io
+
+PointTable read_points(const std::filesystem::path& path, Warnings* warnings) {
+  const std::string text = read_text(path, max_text_bytes);
+  Warnings notes;
+  PointTable table = io::naming_file(path, [&] { return io::parse_points(text, &notes); });
+  io::pass_on(path, notes, warnings);
+  return table;
+}
+
+void write_csv_row(std::ostream& out, std::span<const CsvField> fields) {
+  for (const CsvField& field : fields) {
+    if (&field != fields.data()) out << ',';
+    if (const double* number = std::get_if<double>(&field)) {
+      if (!std::isnan(*number)) io::write_number(out, *number);
+      continue;
+    }
+    const std::string_view text = std::get<std::string_view>(field);
+    const bool needs_quotes = text.find_first_of(",;\"\t\r\n#") != std::string_view::npos;
+    out << (needs_quotes ? "\"" : "") << (io::looks_like_formula(text) ? "'" : "");
+    for (const char c : text) c == '"' ? out << "\"\"" : out << c;
+    out << (needs_quotes ? "\"" : "");
+  }
+  out << '\n';
+}
+
+void write_csv_row(std::ostream& out, std::initializer_list<CsvField> fields) {
+  write_csv_row(out, std::span(fields.begin(), fields.size()));
+}
+
+}  // namespace eikomesh
