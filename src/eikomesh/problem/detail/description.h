@@ -1,0 +1,76 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "eikomesh/mesher/triangulate.h"
+#include "eikomesh/problem/detail/place.h"
+#include "eikomesh/problem/problem.h"
+
+namespace eikomesh {
+
+/// Something that the file describes, but that can only be made once there is a mesh.
+template <typename Thing>
+using OnMesh = std::function<Thing(const Mesh&)>;
+
+/// An array of another file. It joins the mesh's own arrays, and so is cut and subdivided with them.
+struct BorrowedArray {
+  Place place{};
+  std::filesystem::path file{};
+  std::string name{};
+  std::string name_on_mesh{};
+};
+
+struct PlacedCurve {
+  Place place{};
+  Curve curve{};
+};
+
+/// Either a domain or a ready mesh, and what shapes it.
+struct Geometry {
+  Place place{};
+  std::optional<Domain> domain{};  ///< Without its curves.
+  std::optional<Mesh> ready{};
+  int subdivisions = 0;
+  MeshOptions options{};
+  std::vector<PlacedCurve> interfaces{};
+  std::vector<PlacedCurve> degeneracies{};
+  std::vector<BorrowedArray> borrowed{};
+  Box bounds{};
+
+  int dimension() const;
+  /// mesh.size or its default, unless it varies or the mesh is ready.
+  std::optional<double> uniform_size() const;
+  /// With every size multiplied by `scale`. A uniform size is replaced by `size`, if given, to be free of rounding.
+  Mesh build(double scale, std::optional<double> size, Warnings* warnings) const;
+};
+
+/// All that a problem file says.
+struct Description {
+  std::filesystem::path path{};
+  std::vector<std::filesystem::path> input_files{};
+  Warnings warnings{};
+
+  Geometry geometry{};
+  Place equation{};
+  OnMesh<Medium> medium{};
+  std::vector<OnMesh<std::vector<Source>>> sources{};
+  std::vector<Receiver> receivers{};
+  OnMesh<Field> exact{};
+  SolverOptions solver{};
+
+  /// The file's own mesh size. It may take a mesh to find, so it is kept.
+  double size() const;
+
+ private:
+  mutable std::mutex measuring_;
+  mutable std::optional<double> size_;
+};
+
+std::shared_ptr<const Description> read_description(std::string_view text, const std::vector<std::string>& overrides,
+                                                    const std::filesystem::path& path);
+
+}  // namespace eikomesh

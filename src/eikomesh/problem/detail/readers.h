@@ -1,0 +1,32 @@
+#pragma once
+
+// Each function reads its part of the file into the Description. The geometry comes first: the rest depends on it.
+
+#include "eikomesh/problem/detail/entry.h"
+
+namespace eikomesh {
+
+/// [domain], [mesh], [[interface]] and [[degeneracy]].
+void read_geometry(const Entry& root);
+/// [equation].
+void read_equation(const Entry& root);
+/// [[source]], [[boundary]] and [receivers].
+void read_sources(const Entry& root);
+
+/// A number, a formula or a raster.
+Field read_free_field(const Entry& entry);
+/// Any field.
+OnMesh<Field> read_field(const Entry& entry);
+/// Each component of { array = ... }.
+OnMesh<std::vector<Field>> read_components(const Entry& entry);
+
+/// A field that is known already, and only has to fit the mesh.
+OnMesh<Field> fixed_field(const Field& field, const Place& place);
+
+/// True for { array = ... } and { regions = ... }.
+bool is_mesh_field(const Entry& entry);
+
+/// The z of points that are typed as [x, y]; none if the geometry needs three coordinates.
+std::optional<double> plane_of(const Geometry& geometry);
+
+}  // namespace eikomesh

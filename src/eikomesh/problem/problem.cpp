@@ -1,0 +1,91 @@
+#include "eikomesh/problem/problem.h"
+
+#include <cmath>
+
+#include "eikomesh/io/input.h"
+#include "eikomesh/mesh/geometry.h"
+#include "eikomesh/problem/detail/description.h"
+
+namespace eikomesh {
+
+double Description::size() const {
+  const std::lock_guard lock(measuring_);
+  if (!size_) size_ = geometry.uniform_size();
+  if (!size_ && geometry.ready) size_ = std::ldexp(longest_edge(*geometry.ready), -geometry.subdivisions);
+  if (!size_) size_ = longest_edge(geometry.build(1, std::nullopt, nullptr));
+  return *size_;
+}
+
+Problem Problem::load(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
+  constexpr std::uintmax_t max_bytes = 64 << 20;
+  return parse(read_text(path, max_bytes), overrides, path);
+}
+
+Problem Problem::parse(std::string_view text, const std::vector<std::string>& overrides,
+                       const std::filesystem::path& path) {
+  return Problem(read_description(text, overrides, path));
+}
+
+const std::filesystem::path& Problem::path() const { return description_->path; }
+const std::vector<std::filesystem::path>& Problem::input_files() const { return description_->input_files; }
+const Warnings& Problem::warnings() const { return description_->warnings; }
+const std::vector<Receiver>& Problem::receivers() const { return description_->receivers; }
+
+int Problem::dimension() const { return description_->geometry.dimension(); }
+bool Problem::has_ready_mesh() const { return description_->geometry.ready.has_value(); }
+bool Problem::has_exact() const { return static_cast<bool>(description_->exact); }
+
+int Problem::coordinates() const {
+  const Box& box = description_->geometry.bounds;
+  return box.lower[2] == 0 && box.upper[2] == 0 ? 2 : 3;
+}
+
+double Problem::mesh_size() const { return size_ ? *size_ : description_->size(); }
+double Problem::scale() const { return size_ ? *size_ / description_->size() : 1; }
+
+Problem Problem::with_mesh_size(double size) const {
+  if (!(size > 0 && size < infinity)) throw InputError(message("a mesh size must be positive, but one is ", size));
+  Problem resized = *this;
+  resized.size_ = size;
+  return resized;
+}
+
+void Problem::require_sources() const {
+  if (!description_->sources.empty()) return;
+  Place{path().string()}.refuse(
+      "there is no boundary data and no source, so u starts nowhere; add [[boundary]] with "
+      "g = 0, or [[source]] with point = ",
+      coordinates() == 2 ? "[x, y]" : "[x, y, z]");
+}
+
+Mesh Problem::mesh(Warnings* warnings) const { return description_->geometry.build(scale(), size_, warnings); }
+
+Medium Problem::medium(const Mesh& mesh) const { return description_->medium(mesh); }
+
+std::vector<Source> Problem::sources(const Mesh& mesh) const {
+  std::vector<Source> all;
+  for (const auto& make : description_->sources) {
+    for (Source& source : make(mesh)) all.push_back(std::move(source));
+  }
+  return all;
+}
+
+std::optional<Field> Problem::exact(const Mesh& mesh) const {
+  return has_exact() ? std::optional(description_->exact(mesh)) : std::nullopt;
+}
+
+SolverOptions Problem::solver_options() const {
+  SolverOptions options = description_->solver;
+  if (options.step) *options.step *= scale();
+  if (description_->geometry.uniform_size()) options.mesh_size = mesh_size();
+  return options;
+}
+
+Solver Problem::solver(const Mesh& mesh, std::function<void(double)> progress) const {
+  SolverOptions options = solver_options();
+  options.progress = std::move(progress);
+  const Medium coefficients = medium(mesh);
+  return description_->equation.blame([&] { return Solver(mesh, coefficients, options); });
+}
+
+}  // namespace eikomesh

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "eikomesh/error.h"
+#include "eikomesh/solver/solver.h"
+
+namespace eikomesh {
+
+struct Receiver {
+  std::string name{};
+  Point point{};
+};
+
+struct Description;
+
+/// A problem file, checked and ready to be built step by step; run.h takes all the steps at once.
+/// Every InputError names the file, the line and the key. A problem never changes, and copies are cheap.
+class Problem {
+ public:
+  /// Reads the file and those that it names. Each override is "KEY=VALUE", as `--set` takes it.
+  static Problem load(const std::filesystem::path& path, const std::vector<std::string>& overrides = {});
+
+  /// The same for text, as if it were the content of `path`.
+  static Problem parse(std::string_view text, const std::vector<std::string>& overrides = {},
+                       const std::filesystem::path& path = "problem.toml");
+
+  const std::filesystem::path& path() const;
+  /// The problem file and each file that it names.
+  const std::vector<std::filesystem::path>& input_files() const;
+  /// Those that came up in reading.
+  const Warnings& warnings() const;
+
+  /// 2 for triangles, 3 for tetrahedra.
+  int dimension() const;
+  /// The coordinates that a point is typed with: 2 in the x-y plane, otherwise 3.
+  int coordinates() const;
+  /// True if the mesh comes from a file rather than from a domain.
+  bool has_ready_mesh() const;
+  bool has_exact() const;
+
+  /// mesh.size or its default. For a ready mesh, and for a size that varies, the longest edge.
+  double mesh_size() const;
+
+  /// The same problem with sizes on curves, and an explicit step, scaled along. A ready mesh is subdivided, so its
+  /// size can only be halved, any number of times.
+  Problem with_mesh_size(double size) const;
+
+  /// Throws InputError if there is no [[source]] and no [[boundary]], which is worth knowing before meshing.
+  void require_sources() const;
+
+  Mesh mesh(Warnings* warnings = nullptr) const;
+
+  /// These take the result of mesh().
+  Medium medium(const Mesh& mesh) const;
+  /// Each [[source]] in the file's order, with one for each point of a CSV, and then each [[boundary]].
+  std::vector<Source> sources(const Mesh& mesh) const;
+  std::optional<Field> exact(const Mesh& mesh) const;
+  /// Set up with medium(mesh) and solver_options().
+  Solver solver(const Mesh& mesh, std::function<void(double)> progress = {}) const;
+
+  const std::vector<Receiver>& receivers() const;
+  SolverOptions solver_options() const;
+
+ private:
+  explicit Problem(std::shared_ptr<const Description> description) : description_(std::move(description)) {}
+
+  /// The mesh size over the one in the file.
+  double scale() const;
+
+  std::shared_ptr<const Description> description_;
+  std::optional<double> size_;
+};
+
+}  // namespace eikomesh
