@@ -1,0 +1,157 @@
+#include <cmath>
+#include <limits>
+#include <memory>
+
+#include "cli/arguments.h"
+#include "cli/commands.h"
+#include "eikomesh/io/csv.h"
+#include "eikomesh/io/output.h"
+#include "eikomesh/io/vtk_writer.h"
+#include "eikomesh/problem/detail/stopwatch.h"
+
+namespace eikomesh::cli {
+
+namespace {
+
+struct SolveArguments {
+  ProblemArguments problem;
+  std::string output;
+  std::string times;
+  PlotArguments plot;
+};
+
+double nan_unless_finite(double value) {
+  return std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN();
+}
+
+std::string_view status_of(const std::optional<double>& arrival) {
+  return !arrival ? "outside" : *arrival == infinity ? "unreached" : "reached";
+}
+
+std::vector<DataArray> error_arrays(const Outcome& outcome) {
+  if (!outcome.error) return {};
+  std::vector<DataArray> arrays{{.name = "exact"}, {.name = "error"}};
+  for (std::size_t node = 0; node < outcome.exact.size(); ++node) {
+    arrays[0].values.push_back(nan_unless_finite(outcome.exact[node]));
+    arrays[1].values.push_back(nan_unless_finite(outcome.solution.u[node] - outcome.exact[node]));
+  }
+  return arrays;
+}
+
+void write_times(const std::string& path, const Problem& problem, const Outcome& outcome) {
+  write_file(path, [&](std::ostream& out) {
+    out << (problem.coordinates() == 2 ? "name,x,y,time,status\n" : "name,x,y,z,time,status\n");
+    for (std::size_t i = 0; i < outcome.arrivals.size(); ++i) {
+      const Receiver& receiver = problem.receivers()[i];
+      std::vector<CsvField> row{receiver.name};
+      row.insert(row.end(), receiver.point.begin(), receiver.point.begin() + problem.coordinates());
+      row.emplace_back(nan_unless_finite(outcome.arrivals[i].value_or(infinity)));
+      row.emplace_back(status_of(outcome.arrivals[i]));
+      write_csv_row(out, row);
+    }
+  });
+}
+
+void report_solution(Report& report, const Solution& solution) {
+  double lowest = infinity;
+  double highest = -infinity;
+  for (const double u : solution.u) {
+    lowest = std::min(lowest, u);
+    if (u < infinity) highest = std::max(highest, u);
+  }
+  report.json["unreached"] = solution.unreached();
+  report.json["scheme"] = scheme_name(solution.scheme);
+  report.json["visits_per_node"] = solution.visits_per_node;
+  report.json["u"] = {{"min", lowest}, {"max", highest}};
+  report.line("scheme", "{}, {:.2f} visits per node", scheme_name(solution.scheme), solution.visits_per_node);
+
+  if (const auto& fixed_point = solution.fixed_point) {
+    report.json["fixed_point"] = fixed_point_json(*fixed_point);
+    report.line("step",
+                "h = {:.6g}, scale {:.6g}; the theorem's condition h/dx < min f / M_sigma {}: {:.3g} against {:.3g}",
+                fixed_point->step, fixed_point->scale, fixed_point->step_condition_holds() ? "holds" : "does not hold",
+                fixed_point->step_ratio, fixed_point->step_limit);
+    report.line("residual", "{:.2e}, so W is within {:.2e} of the fixed point", fixed_point->residual,
+                fixed_point->error_bound);
+  }
+  const std::string range = lowest < infinity ? fmt::format("{:.7g} to {:.7g}", lowest, highest) : "nowhere finite";
+  report.line("u", "{}{}", range,
+              solution.unreached() > 0 ? fmt::format("; {} nodes unreached", solution.unreached()) : "");
+}
+
+void report_error(Report& report, const Problem& problem, const Outcome& outcome) {
+  if (!outcome.error) return;
+  const ErrorNorms& error = *outcome.error;
+  report.json["error"] = {
+      {"l1", error.l1}, {"linf", error.linf}, {"mean", error.mean}, {"mismatched", error.mismatched}};
+  if (error.worst_node == no_index) return report.line("error", "no node can be compared");
+  report.line("error", "L1 {:.3e}, mean {:.3e}, max {:.3e} at {}", error.l1, error.mean, error.linf,
+              point_text(outcome.mesh.point(error.worst_node), problem.coordinates()));
+}
+
+void report_receivers(Report& report, const Problem& problem, const Outcome& outcome) {
+  Json& list = report.json["receivers"] = Json::array();
+  for (std::size_t i = 0; i < outcome.arrivals.size(); ++i) {
+    const Receiver& receiver = problem.receivers()[i];
+    const double u = outcome.arrivals[i].value_or(infinity);
+    const std::string_view status = status_of(outcome.arrivals[i]);
+    list.push_back({{"name", receiver.name},
+                    {"point", point_json(receiver.point, problem.coordinates())},
+                    {"u", u},
+                    {"status", status}});
+    if (i >= most_lines) continue;
+    report.line("receiver", "{} at {}: {}", receiver.name, point_text(receiver.point, problem.coordinates()),
+                u < infinity ? fmt::format("{:.7g}", u) : std::string(status));
+  }
+  report.note_cut_short(list.size());
+}
+
+Report run_solve(const SolveArguments& arguments, const Progress& progress) {
+  const Problem problem = arguments.problem.load();
+  problem.require_sources();
+  if (!arguments.times.empty() && problem.receivers().empty()) {
+    throw InputError(problem.path().string() + ": --times has nothing to write; add [receivers] with points or a file");
+  }
+  PlotOptions picture = arguments.plot.options(problem);
+  const std::string output = arguments.output.empty() ? arguments.problem.default_output(".vtu") : arguments.output;
+  const Outputs outputs({output, arguments.times, arguments.plot.path()}, problem.input_files());
+
+  const Outcome outcome = run(problem, progress);
+
+  progress("writing", 0);
+  Stopwatch watch;
+  write_vtu(output, outcome.mesh, outcome.solution, error_arrays(outcome));
+  if (!arguments.times.empty()) write_times(arguments.times, problem, outcome);
+  if (!arguments.plot.path().empty()) {
+    picture.sources = outcome.sources;
+    for (const Receiver& receiver : problem.receivers()) picture.receivers.push_back(receiver.point);
+    plot_solution(arguments.plot.path(), outcome.mesh, outcome.solution, picture);
+  }
+  const double write_seconds = watch.lap();
+
+  Report report{.warnings = outcome.warnings};
+  report_counts(report, outcome.mesh);
+  report_solution(report, outcome.solution);
+  report_error(report, problem, outcome);
+  report_receivers(report, problem, outcome);
+  report.json["seconds"] = {{"mesh", outcome.mesh_seconds}, {"solve", outcome.solve_seconds}, {"write", write_seconds}};
+  report.line("seconds", "mesh {:.3f}, solve {:.3f}, write {:.3f}", outcome.mesh_seconds, outcome.solve_seconds,
+              write_seconds);
+  outputs.report_written(report);
+  return report;
+}
+
+}  // namespace
+
+Action define_solve(CLI::App& command) {
+  command.description("Solve a problem, firing all its sources together");
+  command.footer("Example:\n  eikomesh solve meshes/soravia.toml --set mesh.size=0.02 --plot soravia.png");
+  const auto arguments = std::make_shared<SolveArguments>();
+  arguments->problem.add_to(command);
+  add_output(command, "-o,--output", arguments->output, "The result (default: the problem's name with .vtu)", {".vtu"});
+  add_output(command, "--times", arguments->times, "Write u at each receiver", {".csv"});
+  arguments->plot.add_to(command);
+  return [arguments](const Progress& progress) { return run_solve(*arguments, progress); };
+}
+
+}  // namespace eikomesh::cli
