@@ -25,3 +25,10 @@ endforeach()
 foreach(folder IN ITEMS mesher io problem)
   eikomesh_add_test(${folder} eikomesh::${folder})
 endforeach()
+
+# The tests of the command are Python's. Debian's interpreter comes first, because it sees Debian's packages.
+if(TARGET eikomesh)
+  find_program(EIKOMESH_TEST_PYTHON python3 HINTS /usr/bin)
+  add_test(NAME cli COMMAND "${EIKOMESH_TEST_PYTHON}" -B -m pytest -q "${CMAKE_CURRENT_SOURCE_DIR}/cli")
+  set_tests_properties(cli PROPERTIES ENVIRONMENT "EIKOMESH_PROGRAM=$<TARGET_FILE:eikomesh>")
+endif()

@@ -1,0 +1,75 @@
+"""Fixtures for the tests that run the program. EIKOMESH_PROGRAM names it; the default is build/eikomesh."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("EIKOMESH_PROGRAM", ROOT / "build/eikomesh")).resolve()
+
+
+class Cli:
+    """Runs the program in a scratch folder."""
+
+    program = PROGRAM
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def run(self, *arguments, status=0):
+        """Checks the exit status, and returns the finished process."""
+        done = subprocess.run(
+            [PROGRAM, *map(str, arguments)],
+            cwd=self.folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=300,
+        )
+        assert done.returncode == status, done.stderr
+        return done
+
+    def json(self, *arguments):
+        return json.loads(self.run(*arguments, "--json").stdout)
+
+    def refusal(self, *arguments):
+        """The message of a run that must end with status 2 and print no result."""
+        done = self.run(*arguments, status=2)
+        assert done.stdout == ""
+        return done.stderr
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    def solve(self, problem, *arguments):
+        """Solves the text of a problem into problem.vtu, and returns the report."""
+        return self.json("solve", self.write("problem.toml", problem), *arguments)
+
+    def arrivals(self, problem, *arguments):
+        """u at each receiver."""
+        return [receiver["u"] for receiver in self.solve(problem, *arguments)["receivers"]]
+
+
+@pytest.fixture
+def cli(tmp_path):
+    return Cli(tmp_path)
+
+
+@pytest.fixture
+def root():
+    return ROOT
+
+
+@pytest.fixture
+def data():
+    """The folder of public data sets."""
+    if not os.environ.get("EIKOMESH_DATA"):
+        pytest.skip("EIKOMESH_DATA is not set")
+    return Path(os.environ["EIKOMESH_DATA"]).resolve()
