@@ -130,6 +130,9 @@ PointTable parse_points(std::string_view text, Warnings* warnings) {
   reader.check_decimal_marks();
   if (table.points.empty())
     throw InputError("there are no points; the file needs a header x,y and a row for each point");
+  if (const std::string& last = table.points.back().name; is_among(lower_case(last), "total totals sum average mean")) {
+    warn(warnings, message("the last row, ", excerpt(last), ", is read as a point; remove it if it is a summary"));
+  }
   table.has_z = columns.of_role.contains("z");
   return table;
 }
@@ -141,8 +144,8 @@ PixelGrid parse_csv_grid(std::string_view text) {
   PixelGrid grid;
   std::size_t columns = 0;
   while (reader.next_row()) {
-    if ((reader.is_comment() || columns == 0) && reader.numeric_fields() == 0) continue;
-    if (reader.is_comment() && columns == 0) continue;
+    // A row with several numbers is no comment, but may start with a spreadsheet's error in some language.
+    if (reader.numeric_fields() < (reader.is_comment() ? 2 : 1) && (reader.is_comment() || columns == 0)) continue;
     if (columns == 0) columns = reader.fields().size();
     if (reader.fields().size() != columns) {
       reader.fail("the row has ", reader.fields().size(), " values, but the first has ", columns,
@@ -159,7 +162,7 @@ PixelGrid parse_csv_grid(std::string_view text) {
 }  // namespace io
 
 PointTable read_points(const std::filesystem::path& path, Warnings* warnings) {
-  const std::string text = read_text(path, max_text_bytes);
+  const std::string text = read_text(path, max_text_bytes, warnings);
   Warnings notes;
   PointTable table = io::naming_file(path, [&] { return io::parse_points(text, &notes); });
   io::pass_on(path, notes, warnings);

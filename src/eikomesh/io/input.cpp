@@ -4,7 +4,6 @@
 #include <cerrno>
 #include <fstream>
 
-#include "eikomesh/error.h"
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/formats/formats.h"
 #include "eikomesh/mesh/message.h"
@@ -40,9 +39,12 @@ std::string read_bytes(const std::filesystem::path& path, std::uintmax_t max_byt
   return bytes;
 }
 
-std::string read_text(const std::filesystem::path& path, std::uintmax_t max_bytes) {
+std::string read_text(const std::filesystem::path& path, std::uintmax_t max_bytes, Warnings* warnings) {
   std::string bytes = read_bytes(path, max_bytes);
-  return io::naming_file(path, [&] { return io::decode_text(std::move(bytes)); });
+  Warnings notes;
+  std::string text = io::naming_file(path, [&] { return io::decode_text(std::move(bytes), &notes); });
+  io::pass_on(path, notes, warnings);
+  return text;
 }
 
 FileKind file_kind(const std::filesystem::path& path) {

@@ -19,7 +19,7 @@ struct ReadMeshOptions {
 /// Nodes keep the file's order. Other cells become triangles or tetrahedra, and each such change gets a warning.
 Mesh read_mesh(const std::filesystem::path& path, const ReadMeshOptions& options = {}, Warnings* warnings = nullptr);
 
-/// Writes .vtu, .msh (Gmsh 4.1) or .ply (triangles only), as the extension says.
+/// Writes .vtu, .msh (Gmsh 4.1) or .ply (triangles and point arrays only), as the extension says.
 void write_mesh(const std::filesystem::path& path, const Mesh& mesh);
 
 /// Values for each node or for each cell of a mesh.

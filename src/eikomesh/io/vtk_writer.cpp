@@ -5,6 +5,7 @@
 #include <vtkCommand.h>
 #include <vtkDoubleArray.h>
 #include <vtkExecutive.h>
+#include <vtkInformation.h>
 #include <vtkNew.h>
 #include <vtkOutputStream.h>
 #include <vtkPointData.h>
@@ -77,6 +78,12 @@ class StreamWriter : public Writer {
     this->Stream = out_;
     this->DataStream->SetStream(out_);
     return Writer::StartFile();
+  }
+
+  /// VTK would go on to write the ranges that it has cached, with the decimal mark of the host's locale.
+  void WriteInlineData(vtkAbstractArray* array, vtkIndent indent) override {
+    Writer::WriteInlineData(array, indent);
+    array->GetInformation()->Clear();
   }
 
  private:

@@ -130,7 +130,7 @@ class ElementSplitter {
     }
   }
 
-  void start_ring_at_lowest() { std::ranges::rotate(ring_, std::ranges::min_element(ring_)); }
+  void start_ring_at_lowest() { std::rotate(ring_.begin(), std::ranges::min_element(ring_), ring_.end()); }
 
   void split_polygon() {
     ring_.assign(nodes_.begin(), nodes_.end());

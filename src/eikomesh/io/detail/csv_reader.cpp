@@ -68,12 +68,13 @@ std::string CsvReader::read_field() {
 bool CsvReader::next_row() {
   for (fields_.clear(); fields_.empty() && !text_.empty(); ++line_) {
     row_line_ = line_;
-    comment_ = text_.starts_with('#');
+    const bool starts_with_hash = text_.starts_with('#');
     for (bool more = true; more;) {
       fields_.push_back(read_field());
       more = !text_.empty() && text_[0] != '\n';
       if (!text_.empty()) text_.remove_prefix(1);
     }
+    comment_ = starts_with_hash && !is_among(fields_[0], "#DIV/0! #N/A #NAME? #NULL! #NUM! #REF! #VALUE!");
     while (!fields_.empty() && fields_.back().empty()) fields_.pop_back();
   }
   return !fields_.empty();

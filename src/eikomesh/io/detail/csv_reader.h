@@ -24,7 +24,7 @@ class CsvReader {
   bool next_row();
   const std::vector<std::string>& fields() const { return fields_; }
   std::size_t numeric_fields() const;
-  /// True for a row that starts with an unquoted "#".
+  /// True for a row that starts with an unquoted "#", other than that of a spreadsheet's error.
   bool is_comment() const { return comment_; }
   bool parts_at_blanks() const { return delimiter_ == ' '; }
 

@@ -110,7 +110,7 @@ std::string decode_if_text(std::string bytes) {
   return bytes;
 }
 
-std::string decode_text(std::string bytes) {
+std::string decode_text(std::string bytes, Warnings* warnings) {
   std::string text = decode_if_text(std::move(bytes));
   if (text.starts_with("PK\x03\x04") || text.starts_with("\x1F\x8B") || text.starts_with("\xD0\xCF\x11\xE0")) {
     throw InputError("this is an archive or an office document, not text; unpack it, or save it as plain text");
@@ -121,6 +121,8 @@ std::string decode_text(std::string bytes) {
   // DOS ends a file with Ctrl-Z.
   if (text.ends_with('\x1A')) text.pop_back();
   unify_line_ends(text);
+  if (is_utf8(text)) return text;
+  warn(warnings, "the text is not UTF-8 and is read as Windows-1252; if names look wrong, save it as UTF-8");
   return to_utf8(std::move(text));
 }
 

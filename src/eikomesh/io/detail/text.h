@@ -11,7 +11,7 @@
 namespace eikomesh::io {
 
 /// What read_text does to a file's bytes.
-std::string decode_text(std::string bytes);
+std::string decode_text(std::string bytes, Warnings* warnings = nullptr);
 
 /// For formats that may be text or binary: decodes UTF-16 and UTF-32, drops a byte-order mark, and turns line ends into
 /// "\n" if there is no zero byte and no "\n" at all. Binary data is left as it is.

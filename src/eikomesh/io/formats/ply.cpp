@@ -90,7 +90,8 @@ void read_ply_rows(Scanner& in, PlyElement& element, MixedMesh& mesh) {
 void print_binary(std::ostream& out, auto value) { out.write(reinterpret_cast<const char*>(&value), sizeof value); }
 
 /// A property has one number, and a name without blanks that no other has.
-void declare_ply_arrays(std::ostream& out, std::span<const DataArray> arrays, std::set<std::string> taken) {
+void declare_ply_arrays(std::ostream& out, std::span<const DataArray> arrays) {
+  std::set<std::string> taken{"x", "y", "z"};
   for (const DataArray& array : arrays) {
     for (int k = 0; k < array.components; ++k) {
       std::string name = array.components > 1 ? message(array.name, "_", k) : array.name;
@@ -143,9 +144,9 @@ void print_ply(std::ostream& out, const Mesh& mesh) {
   const Labels& labels = mesh.labels();
   out << "ply\nformat binary_" << (std::endian::native == std::endian::big ? "big" : "little") << "_endian 1.0\n";
   out << "element vertex " << mesh.node_count() << "\nproperty double x\nproperty double y\nproperty double z\n";
-  declare_ply_arrays(out, labels.point_arrays, {"x", "y", "z"});
+  declare_ply_arrays(out, labels.point_arrays);
+  // Cell arrays are left out, as meshio cannot read a binary file whose faces have values.
   out << "element face " << mesh.cell_count() << "\nproperty list uchar int vertex_indices\n";
-  declare_ply_arrays(out, labels.cell_arrays, {"vertex_indices"});
   out << "end_header\n";
   for (Index node = 0; node < mesh.node_count(); ++node) {
     print_binary(out, mesh.point(node));
@@ -154,7 +155,6 @@ void print_ply(std::ostream& out, const Mesh& mesh) {
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
     out.put(3);
     for (const Index node : mesh.cell(cell)) print_binary(out, node);
-    print_ply_values(out, labels.cell_arrays, cell);
   }
 }
 

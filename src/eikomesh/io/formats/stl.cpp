@@ -33,7 +33,7 @@ std::vector<Point> text_stl_corners(std::string_view text) {
   Scanner in(text);
   std::vector<Point> corners;
   do {
-    in.expect("solid");
+    if (!lower_case(in.peek()).starts_with("solid")) in.expect("solid");
     for (in.line(); !in.accept("endsolid"); in.expect("endfacet")) {
       in.expect("facet");
       if (in.accept("normal")) {
