@@ -4,3 +4,5 @@ find_package(CGAL 5.5 REQUIRED)
 
 eikomesh_add_library(mesher FOLDERS mesher)
 target_link_libraries(eikomesh_mesher PUBLIC eikomesh::core PRIVATE CGAL::CGAL)
+# CGAL's templates take far longer to compile at -O3, and run no faster.
+target_compile_options(eikomesh_mesher PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O2>)

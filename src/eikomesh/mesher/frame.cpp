@@ -21,10 +21,6 @@ Point Frame::local(const Point& world) const {
   return {world[0] - origin_[0], world[1] - origin_[1], world[2] - origin_[2]};
 }
 
-Point Frame::world(const Point& local) const {
-  return {local[0] + origin_[0], local[1] + origin_[1], local[2] + origin_[2]};
-}
-
 Field Frame::local(const Field& field) const {
   if (field.constant()) return field;
   return Field::in_bulk([frame = *this, field, moved = std::vector<Point>()](std::span<const Point> points,

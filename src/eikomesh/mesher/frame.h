@@ -10,7 +10,9 @@ class Frame {
   explicit Frame(const Box& bounds);
 
   Point local(const Point& world) const;
-  Point world(const Point& local) const;
+  Point world(const Point& local) const {
+    return {local[0] + origin_[0], local[1] + origin_[1], local[2] + origin_[2]};
+  }
   /// Takes local points. Those outside the domain's box, where a formula may mean nothing, count as on it.
   Field local(const Field& field) const;
 

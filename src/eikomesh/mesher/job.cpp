@@ -81,6 +81,9 @@ Box checked_bounds(const SurfaceShape& shape) {
   if (shape.surface.dimension() != 2 || !shape.surface.is_surface()) {
     throw InputError("the domain's mesh is not a closed surface of triangles; to solve on it as it is, use mesh.file");
   }
+  if (!(shape.sharp_angle >= 0 && shape.sharp_angle <= 180)) {
+    throw InputError(message("the angle for sharp edges is ", shape.sharp_angle, "; it must be from 0 to 180 degrees"));
+  }
   return checked_bounds(shape.surface.bounds());
 }
 

@@ -1,8 +1,10 @@
 #include "eikomesh/mesher/level_set.h"
 
 #include <algorithm>
+#include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
+#include <utility>
 
 #include "eikomesh/error.h"
 #include "eikomesh/mesh/message.h"
@@ -30,6 +32,23 @@ std::vector<double> LevelSet::operator()(std::span<const Point> points) const {
   return values;
 }
 
+std::pair<double, Point> LevelSet::linearised(const Point& point) const {
+  const double step = std::max(1e-7 * frame_.extent(), 1000 * frame_.rounding());
+  std::array<Point, 7> places{};
+  places.fill(point);
+  for (int axis = 0; axis < 3; ++axis) {
+    places[2 * axis][axis] = std::max(point[axis] - step, frame_.box().lower[axis]);
+    places[2 * axis + 1][axis] = std::min(point[axis] + step, frame_.box().upper[axis]);
+  }
+  const std::vector<double> values = (*this)(places);
+  Point gradient{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const double width = places[2 * axis + 1][axis] - places[2 * axis][axis];
+    if (width > 0) gradient[axis] = (values[2 * axis + 1] - values[2 * axis]) / width;
+  }
+  return {values.back(), gradient};
+}
+
 Point LevelSet::root(const Point& a, double at_a, const Point& b, double at_b) const {
   if (at_a == 0) return a;
   if (at_b == 0) return b;
@@ -42,15 +61,24 @@ Point LevelSet::root(const Point& a, double at_a, const Point& b, double at_b) c
 }
 
 std::optional<Point> LevelSet::project(const Point& point, const Point& uphill) const {
-  Point near = point;
-  double at_near = (*this)(point);
-  if (at_near == 0) return point;
+  const double start = (*this)(point);
+  if (start == 0) return point;
+  const double sign = start < 0 ? -1 : 1;
+  const auto place = [&](double t) { return to_point(to_vec(point) - sign * t * to_vec(uphill)); };
+  const auto height = [&](double t) { return sign * (*this)(place(t)); };
+  std::pair<double, double> behind{0, sign * start};
+  std::pair<double, double> near = behind;
   for (int doubling = -6; doubling <= 3; ++doubling) {
-    const Point far = to_point(to_vec(point) + std::ldexp(at_near < 0 ? 1.0 : -1.0, doubling) * to_vec(uphill));
-    const double at_far = (*this)(far);
-    if ((at_far < 0) != (at_near < 0)) return root(near, at_near, far, at_far);
-    near = far;
-    at_near = at_far;
+    std::pair<double, double> far{std::ldexp(1.0, doubling), 0};
+    far.second = height(far.first);
+    if (far.second > near.second && near.second <= behind.second) {
+      // The step may have jumped a thin wedge of the other side, as there is beside a crossing or a sharp corner.
+      constexpr int bits = 20;
+      const auto lowest = boost::math::tools::brent_find_minima(height, behind.first, far.first, bits);
+      if (lowest.second <= 0) near = behind, far = lowest;
+    }
+    if (far.second <= 0) return root(place(near.first), sign * near.second, place(far.first), sign * far.second);
+    behind = std::exchange(near, far);
   }
   return std::nullopt;
 }

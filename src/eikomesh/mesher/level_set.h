@@ -16,6 +16,9 @@ class LevelSet {
   double operator()(const Point& point) const;
   std::vector<double> operator()(std::span<const Point> points) const;
 
+  /// The value and the gradient, by differences within the box.
+  std::pair<double, Point> linearised(const Point& point) const;
+
   /// The zero, to rounding, between two points on different sides.
   Point root(const Point& a, double at_a, const Point& b, double at_b) const;
 

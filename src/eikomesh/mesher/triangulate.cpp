@@ -1,9 +1,10 @@
 #include "eikomesh/mesher/triangulate.h"
 
+#include "eikomesh/mesher/draft.h"
 #include "eikomesh/mesher/job.h"
-#include "eikomesh/mesher/ordering.h"
 #include "eikomesh/mesher/pixels.h"
 #include "eikomesh/mesher/plane/triangles.h"
+#include "eikomesh/mesher/volume/tetrahedra.h"
 
 namespace eikomesh {
 
@@ -28,8 +29,7 @@ std::optional<Mesh> mesh_of_pixels(const mesher::Job& job) {
 Mesh triangulate(const Domain& domain, const MeshOptions& options, Warnings* warnings) {
   const mesher::Job job = mesher::checked_job(domain, options, warnings);
   std::optional<Mesh> mesh = mesh_of_pixels(job);
-  if (!mesh && job.frame.box().side(2) > 0) throw InputError("a domain with extent in z cannot be meshed");
-  if (!mesh) mesh = mesher::triangles(job);
+  if (!mesh) mesh = job.frame.box().side(2) > 0 ? mesher::tetrahedra(job) : mesher::triangles(job);
   mesher::check_estimate(mesh->node_count(), options.max_nodes);
   return *mesh;
 }

@@ -211,13 +211,13 @@ class Criteria {
   double size_of(Face face) const {
     const double size = size_->constant() ? *size_->constant() : size_->least_on(corners_of(face));
     if (graded_->empty()) return size;
-    double sum = 0;
+    double largest = 0;
     for (int k = 0; k < 3; ++k) {
       double& graded = face->vertex(k)->info().graded_size;
       if (graded == 0) graded = (*graded_)(position(face->vertex(k)));
-      sum += graded;
+      largest = std::max(largest, graded);
     }
-    return std::min(size, sum / 3);
+    return std::min(size, largest);
   }
 
  private:

@@ -34,7 +34,7 @@ class Divider {
           strand.to = given[edge].to;
           line.push_back(graph_.points[strand.to]);
         }
-        divide_strand(strand, line);
+        strand.level_set == no_index ? divide_straight(strand) : divide_strand(strand, line);
       }
     }
     graph_.drop_unused_points();
@@ -65,13 +65,15 @@ class Divider {
     return next;
   }
 
-  /// Horizontal edges are spaced like the lattice's sites and all others like its rows, so that a box's sides fit it.
+  double size_on(const Point& a, const Point& b) const {
+    return std::min(job_.size.least_on(std::array{a, b}), graded_(between(a, b, 0.5)));
+  }
+
+  /// Edges a little shorter than the lattice's leave fewer long ones in the gap between them.
   double spacing(const Point& a, const Point& b) const {
-    const Point middle = between(a, b, 0.5);
-    const double size = std::min(job_.size.least_on(std::array{a, b}), graded_(middle));
+    const double size = size_on(a, b);
     if (!lattice_ || !lattice_->suits(size)) return size;
-    const double step = std::abs(a[1] - b[1]) <= job_.frame.rounding() ? lattice_->dx : lattice_->dy;
-    return std::min(size, step * (1 + 1e-9));
+    return std::min(size, lattice_->dy * (1 + 1e-9));
   }
 
   void add_stations(const Point& a, const Point& b, std::vector<Station>& stations) const {
@@ -101,6 +103,44 @@ class Divider {
         station.edges = before + (station.edges - before) * denser;
     }
     return stations;
+  }
+
+  /// Where a segment along an axis passes the lattice's rows, or the sites of the nearest row, with both its ends.
+  Polyline lattice_marks(const Point& a, const Point& b) const {
+    const int axis = a[1] == b[1] ? 0 : 1;
+    if (!lattice_ || a[1 - axis] != b[1 - axis]) return {a, b};
+    const auto row = static_cast<Index>(std::lround((a[1] - lattice_->corner[1]) / lattice_->dy));
+    const double origin = lattice_->point(0, axis == 0 ? row : 0)[axis];
+    const double step = axis == 0 ? lattice_->dx : lattice_->dy;
+    const double last = (std::max(a[axis], b[axis]) - origin) / step - 0.49;
+    Polyline marks;
+    for (auto k = std::lround(std::ceil((std::min(a[axis], b[axis]) - origin) / step + 0.49)); k <= last; ++k) {
+      marks.push_back(a);
+      marks.back()[axis] = origin + k * step;
+    }
+    if (a[axis] > b[axis]) std::ranges::reverse(marks);
+    marks.insert(marks.begin(), a);
+    marks.push_back(b);
+    return marks;
+  }
+
+  /// Takes the lattice's marks wherever it suits, so that it runs up to the sides of a box undisturbed.
+  void divide_straight(const Edge& strand) {
+    const Polyline marks = lattice_marks(graph_.points[strand.from], graph_.points[strand.to]);
+    Index from = strand.from;
+    const auto advance = [&](std::size_t mark, bool in_one_step) {
+      if (marks[mark] == graph_.points[from]) return;
+      const Edge part = strand.part(from, mark + 1 == marks.size() ? strand.to : graph_.add(marks[mark]));
+      in_one_step ? graph_.edges.push_back(part) : divide_strand(part, {graph_.points[from], marks[mark]});
+      from = part.to;
+    };
+    for (std::size_t i = 1; i < marks.size() && marks.size() > 2; ++i) {
+      const double size = size_on(marks[i - 1], marks[i]);
+      if (!lattice_->suits(size) || distance(marks[i - 1], marks[i]) > size) continue;
+      advance(i - 1, false);
+      advance(i, true);
+    }
+    advance(marks.size() - 1, false);
   }
 
   void divide_strand(const Edge& strand, const Polyline& line) {

@@ -7,23 +7,11 @@ namespace eikomesh::mesher {
 
 namespace {
 
-/// A function that vanishes on a curve, and its gradient.
-struct Linearised {
-  double value;
-  double by_x;
-  double by_y;
-};
-
-Linearised linearise(const Graph& graph, const Edge& edge, const Point& point) {
-  if (edge.level_set == no_index) {
-    const Point &a = graph.points[edge.from], &b = graph.points[edge.to];
-    return {twice_area(a, b, point), a[1] - b[1], b[0] - a[0]};
-  }
-  const double step = graph.tolerance;
-  const auto [x, y, z] = point;
-  const std::vector<double> values = graph.level_sets[edge.level_set](
-      std::array<Point, 5>{{{x, y}, {x + step, y}, {x - step, y}, {x, y + step}, {x, y - step}}});
-  return {values[0], (values[1] - values[2]) / (2 * step), (values[3] - values[4]) / (2 * step)};
+/// The value and gradient of a function that vanishes on an edge's curve.
+std::pair<double, Point> linearise(const Graph& graph, const Edge& edge, const Point& point) {
+  if (edge.level_set != no_index) return graph.level_sets[edge.level_set].linearised(point);
+  const Point &a = graph.points[edge.from], &b = graph.points[edge.to];
+  return {twice_area(a, b, point), {a[1] - b[1], b[0] - a[0], 0}};
 }
 
 /// Newton's method, which gives up if it strays further than `reach`, as it does where the curves are tangent.
@@ -32,12 +20,12 @@ std::optional<Point> meeting_point(const Graph& graph, const Edge& one, const Ed
   constexpr int max_steps = 30;
   Point point = start;
   for (int step = 0; step < max_steps; ++step) {
-    const Linearised f = linearise(graph, one, point);
-    const Linearised g = linearise(graph, other, point);
-    const double determinant = f.by_x * g.by_y - f.by_y * g.by_x;
+    const auto [f, df] = linearise(graph, one, point);
+    const auto [g, dg] = linearise(graph, other, point);
+    const double determinant = df[0] * dg[1] - df[1] * dg[0];
     const Point before = point;
-    point[0] -= (f.value * g.by_y - g.value * f.by_y) / determinant;
-    point[1] -= (g.value * f.by_x - f.value * g.by_x) / determinant;
+    point[0] -= (f * dg[1] - g * df[1]) / determinant;
+    point[1] -= (g * df[0] - f * dg[0]) / determinant;
     if (!(distance(point, start) <= reach)) break;
     if (distance(point, before) <= precision) return graph.level_sets[one.level_set].tidied(point);
   }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 #include "eikomesh/mesher/pixels.h"
@@ -10,8 +9,6 @@
 namespace eikomesh::mesher {
 
 namespace {
-
-constexpr double row_height = std::numbers::sqrt3 / 2;
 
 double region_area(const Graph& graph) {
   double twice = 0;
@@ -42,12 +39,12 @@ std::vector<double> sample_sizes(const Graph& graph, const Box& box, const SizeF
 /// A low estimate, so that no mesh within the limit is refused.
 double estimate_nodes(const Graph& graph, const std::vector<double>& sizes) {
   double density = 0;
-  for (const double size : sizes) density += 1 / (row_height * size * size * static_cast<double>(sizes.size()));
+  for (const double size : sizes) density += 1 / (equilateral_height * size * size * static_cast<double>(sizes.size()));
   const double coarsest = sizes.empty() ? infinity : sizes.back();
   double nodes = density * region_area(graph);
   for (const Edge& edge : graph.edges) {
     nodes += graph.length(edge) / coarsest / 2;
-    if (edge.size < coarsest) nodes += graph.length(edge) * (1 / edge.size - 1 / coarsest) * 2 / grading;
+    if (edge.size < coarsest) nodes += graph.length(edge) * (1 / edge.size - 1 / coarsest) / grading;
   }
   return nodes;
 }
@@ -65,12 +62,12 @@ double commonest_size(const std::vector<double>& sizes) {
   return best.size;
 }
 
-/// Nearly equilateral triangles, squeezed so that the first and last rows and columns lie on the box.
+/// Nearly equilateral triangles, squeezed so that rows and columns lie on the sides of the box.
 Lattice fitted_lattice(const Box& box, double size) {
   const double edge = size * (1 - 1e-8);
   const double dx = box.side(0) / std::ceil(box.side(0) / edge);
   const double tallest = std::sqrt(edge * edge - dx * dx / 4);
-  return {.corner = box.lower,
+  return {.corner = {box.lower[0] - dx, box.lower[1]},
           .dx = dx,
           .dy = box.side(1) / (2 * std::ceil(box.side(1) / tallest / 2)),
           .staggered = true,

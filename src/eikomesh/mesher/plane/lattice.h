@@ -1,8 +1,12 @@
 #pragma once
 
+#include <numbers>
+
 #include "eikomesh/mesher/plane/sizing.h"
 
 namespace eikomesh::mesher {
+
+inline constexpr double equilateral_height = std::numbers::sqrt3 / 2;
 
 /// Rows of evenly spaced sites, numbered row by row. Each site is the lower left corner of a quadrilateral of two
 /// triangles: a rhombus if odd rows are staggered by half a step, or else a rectangle.

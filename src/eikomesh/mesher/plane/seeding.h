@@ -1,6 +1,6 @@
 #pragma once
 
-#include "eikomesh/mesher/ordering.h"
+#include "eikomesh/mesher/draft.h"
 #include "eikomesh/mesher/plane/lattice.h"
 
 namespace eikomesh::mesher {

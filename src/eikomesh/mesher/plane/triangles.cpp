@@ -2,15 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numbers>
 
 #include "eikomesh/mesh/cut.h"
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesher/edge_splits.h"
 #include "eikomesh/mesher/plane/delaunay.h"
 #include "eikomesh/mesher/plane/divide.h"
 #include "eikomesh/mesher/plane/junctions.h"
 #include "eikomesh/mesher/plane/regions.h"
+#include "eikomesh/mesher/plane/rows.h"
 #include "eikomesh/mesher/plane/seeding.h"
 #include "eikomesh/mesher/plane/sketch.h"
 #include "eikomesh/mesher/plane/snap.h"
@@ -61,45 +62,20 @@ Patch refine_on_curves(Graph graph, const GradedSize& graded, double lattice_siz
   }
 }
 
-/// Splits a triangle at the middles that its edges have, the longest first.
-void split_at_middles(std::array<Index, 3> nodes, int region, const std::map<EdgePair, Index>& middles, Draft& draft) {
-  std::array<Index, 4> best{no_index};
-  double longest = 0;
-  for (int k = 0; k < 3; ++k, std::rotate(nodes.begin(), nodes.begin() + 1, nodes.end())) {
-    const double squared = dot_at(draft.points[nodes[0]], draft.points[nodes[1]], draft.points[nodes[1]]);
-    const auto middle = squared > longest ? middles.find(std::minmax(nodes[0], nodes[1])) : middles.end();
-    if (middle == middles.end()) continue;
-    longest = squared;
-    best = {middle->second, nodes[0], nodes[1], nodes[2]};
-  }
-  const auto [middle, a, b, apex] = best;
-  if (middle == no_index) {
-    draft.cells.insert(draft.cells.end(), nodes.begin(), nodes.end());
-    draft.labels.regions.push_back(region);
-  } else {
-    split_at_middles({a, middle, apex}, region, middles, draft);
-    split_at_middles({middle, b, apex}, region, middles, draft);
-  }
-}
-
 /// Takes over a patch's triangles, and halves the inner edges that refinement left too long.
 Draft with_long_edges_halved(const Patch& patch) {
-  Draft draft{.points = patch.graph.points};
+  Draft draft{.points = patch.graph.points, .cells = patch.triangles, .labels = {.regions = patch.regions}};
   std::vector<EdgePair> followed;
   for (const Edge& edge : patch.graph.edges) followed.push_back(edge.ends());
   std::ranges::sort(followed);
-  std::map<EdgePair, Index> middles;
+  EdgeSplits splits(draft);
   for (std::size_t slot = 0; slot < patch.triangles.size(); ++slot) {
     const EdgePair ends = std::minmax(patch.triangles[slot], patch.triangles[slot - slot % 3 + (slot + 1) % 3]);
     const Point &a = patch.graph.points[ends.first], &b = patch.graph.points[ends.second];
     if (dot_at(a, b, b) <= std::pow(patch.sizes[slot / 3], 2) || std::ranges::binary_search(followed, ends)) continue;
-    if (middles.emplace(ends, static_cast<Index>(draft.points.size())).second)
-      draft.points.push_back(between(a, b, 0.5));
+    splits.halve(ends.first, ends.second);
   }
-  for (std::size_t cell = 0; cell < patch.regions.size(); ++cell) {
-    const Index* nodes = &patch.triangles[3 * cell];
-    split_at_middles({nodes[0], nodes[1], nodes[2]}, patch.regions[cell], middles, draft);
-  }
+  inherit(draft.labels.regions, splits.apply());
   return draft;
 }
 
@@ -122,13 +98,12 @@ std::size_t label_facets(const Graph& graph, Labels& labels) {
   return on_sigma;
 }
 
-Mesh opened(Mesh mesh, std::size_t on_sigma) {
-  if (mesh.labels().cut_facets.empty()) return mesh;
-  if (mesh.labels().cut_facets.size() > on_sigma)
-    mesh = cut(mesh, std::span(mesh.labels().cut_facets).subspan(on_sigma));
-  Labels labels = mesh.labels();
-  const std::vector<Index> facets = std::exchange(labels.cut_facets, {});
-  return cut(mesh.with_labels(std::move(labels)), std::span(facets).first(on_sigma));
+Mesh opened(const Mesh& mesh, std::size_t on_sigma) {
+  if (mesh.labels().cut_facets.size() == on_sigma) return cut_along_labels(mesh);
+  const Mesh walled = cut(mesh, std::span(mesh.labels().cut_facets).subspan(on_sigma));
+  Labels labels = walled.labels();
+  labels.cut_facets.resize(on_sigma);
+  return cut_along_labels(walled.with_labels(std::move(labels)));
 }
 
 std::pair<Draft, std::size_t> draft_of(const Patch& patch) {
@@ -137,9 +112,10 @@ std::pair<Draft, std::size_t> draft_of(const Patch& patch) {
   return {std::move(draft), on_sigma};
 }
 
-std::pair<Draft, std::size_t> fill_with_lattice(const Graph& graph, const GradedSize& graded, const Lattice& lattice,
+std::pair<Draft, std::size_t> fill_with_lattice(Graph graph, const GradedSize& graded, const Lattice& lattice,
                                                 const Job& job) {
   Seeding seeding(lattice, graph, job);
+  for (const Point& point : graded_rows(graph, lattice, job)) graph.add(point);
   const Index budget = job.options.max_nodes - seeding.site_count() - static_cast<Index>(graph.points.size());
   const auto seam_length = [](const Graph& of) { return std::ranges::count(of.edges, true, &Edge::is_seam); };
   // Refinement seldom reaches the seam. If it does, the band was too narrow.
@@ -167,8 +143,8 @@ Mesh triangles(const Job& job) {
   divide(graph, graded, lattice, job);
   check_gaps(graph, job);
   const Index budget = job.options.max_nodes - static_cast<Index>(graph.points.size());
-  auto [draft, on_sigma] = lattice ? fill_with_lattice(graph, graded, *lattice, job)
-                                   : draft_of(refine_on_curves(graph, graded, infinity, budget, job));
+  auto [draft, on_sigma] = lattice ? fill_with_lattice(std::move(graph), graded, *lattice, job)
+                                   : draft_of(refine_on_curves(std::move(graph), graded, infinity, budget, job));
   return opened(ordered_mesh(std::move(draft), job.frame), on_sigma);
 }
 

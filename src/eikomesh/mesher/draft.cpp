@@ -1,8 +1,11 @@
-#include "eikomesh/mesher/ordering.h"
+#include "eikomesh/mesher/draft.h"
 
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <utility>
+
+#include "eikomesh/mesh/cut.h"
 
 namespace eikomesh::mesher {
 
@@ -152,6 +155,13 @@ Mesh ordered_mesh(Draft draft, const Frame& frame) {
   draft.dimension == 2 ? order_nodes<2>(draft, frame) : order_nodes<3>(draft, frame);
   draft.dimension == 2 ? order_cells<3>(draft) : order_cells<4>(draft);
   return {std::move(draft.points), std::move(draft.cells), draft.dimension, std::move(draft.labels)};
+}
+
+Mesh cut_along_labels(const Mesh& mesh) {
+  if (mesh.labels().cut_facets.empty()) return mesh;
+  Labels labels = mesh.labels();
+  const std::vector<Index> facets = std::exchange(labels.cut_facets, {});
+  return cut(mesh.with_labels(std::move(labels)), facets);
 }
 
 }  // namespace eikomesh::mesher

@@ -15,4 +15,7 @@ struct Draft {
 /// The mesh in the world, with its used nodes along a Hilbert curve and its cells in the order of their lowest nodes.
 Mesh ordered_mesh(Draft draft, const Frame& frame);
 
+/// Cuts a mesh whose `cut_facets` list each facet of Sigma_0 once.
+Mesh cut_along_labels(const Mesh& mesh);
+
 }  // namespace eikomesh::mesher

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+
+#include "eikomesh/mesher/draft.h"
+#include "eikomesh/mesher/job.h"
+#include "eikomesh/mesher/level_set.h"
+
+namespace eikomesh::mesher {
+
+/// A level set that facets must follow.
+struct Sheet {
+  LevelSet level_set;
+  double size = infinity;             ///< Bound on its facets' edges.
+  const NamedCurve* curve = nullptr;  ///< Null for the domain's own level set, which comes first.
+};
+
+/// One bit for each sheet.
+using SheetSet = std::uint64_t;
+
+/// Tetrahedra of positive orientation on their way to a mesh.
+struct Solid {
+  Draft draft{};
+  std::vector<double> limits{};      ///< The bound on each cell's edges.
+  std::vector<SheetSet> negative{};  ///< The sheets on whose negative side each cell is.
+
+  Index cell_count() const { return static_cast<Index>(draft.cells.size() / 4); }
+  std::span<const Index, 4> cell(Index number) const { return std::span<const Index, 4>(&draft.cells[4 * number], 4); }
+  std::array<Point, 4> corners(Index number) const {
+    const auto nodes = cell(number);
+    return {draft.points[nodes[0]], draft.points[nodes[1]], draft.points[nodes[2]], draft.points[nodes[3]]};
+  }
+};
+
+/// The corners at the ends of a tetrahedron's edges.
+inline constexpr std::array<std::array<int, 2>, 6> tetrahedron_edges{{{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}}};
+
+/// Cells at a sheet are refined to this share of their limit, which leaves room to move nodes onto it.
+inline constexpr double share_at_sheets = 0.85;
+
+/// Bisects cells until they obey the mesh's size and that of the sheets they meet, and fills in their limits.
+void refine_to_size(Solid& solid, std::span<const Sheet> sheets, const Job& job);
+
+/// Makes facets follow the last of the sheets, as they do the others already: nodes near it move onto it, and the
+/// edges that still cross it are split there. After Labelle and Shewchuk, "Isosurface stuffing: fast tetrahedral
+/// meshes with good dihedral angles".
+void follow_last_sheet(Solid& solid, std::span<const Sheet> sheets, const Job& job);
+
+}  // namespace eikomesh::mesher
