@@ -81,10 +81,14 @@ void PlotArguments::add_to(CLI::App& command) {
 }
 
 PlotOptions PlotArguments::options(const Problem& problem) const {
+  return options(problem.path().stem().string(), problem.dimension());
+}
+
+PlotOptions PlotArguments::options(std::string title, int dimension) const {
   PlotOptions options = options_;
-  options.title = problem.path().stem().string();
+  options.title = std::move(title);
   if (!slice_.empty()) {
-    if (problem.dimension() != 3) throw InputError("--slice is for tetrahedra, and this mesh has triangles");
+    if (dimension != 3) throw InputError("--slice is for tetrahedra, and this mesh has triangles");
     options.slice = parse_slice(slice_);
   }
   if (!view_.empty()) {

@@ -54,6 +54,7 @@ class PlotArguments {
 
   /// Throws InputError for a flag that cannot be read, or that does not suit the problem's mesh.
   PlotOptions options(const Problem& problem) const;
+  PlotOptions options(std::string title, int dimension) const;
 
  private:
   std::string path_;

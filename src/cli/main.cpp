@@ -21,10 +21,8 @@ struct Command {
 };
 
 constexpr std::array commands{
-    Command{"solve", define_solve},
-    Command{"mesh", define_mesh},
-    Command{"converge", define_converge},
-    Command{"info", define_info},
+    Command{"solve", define_solve},     Command{"mesh", define_mesh}, Command{"converge", define_converge},
+    Command{"shading", define_shading}, Command{"info", define_info},
 };
 
 struct SharedFlags {

@@ -51,6 +51,9 @@ void report_quality(Report& report, const Mesh& mesh);
 /// Adds the number, the measure and the place of each region.
 void report_regions(Report& report, const Mesh& mesh);
 
+/// Adds the scheme, its work and the range of u.
+void report_solution(Report& report, const Solution& solution);
+
 Json fixed_point_json(const FixedPointReport& fixed_point);
 
 }  // namespace eikomesh::cli

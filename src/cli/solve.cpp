@@ -52,33 +52,6 @@ void write_times(const std::string& path, const Problem& problem, const Outcome&
   });
 }
 
-void report_solution(Report& report, const Solution& solution) {
-  double lowest = infinity;
-  double highest = -infinity;
-  for (const double u : solution.u) {
-    lowest = std::min(lowest, u);
-    if (u < infinity) highest = std::max(highest, u);
-  }
-  report.json["unreached"] = solution.unreached();
-  report.json["scheme"] = scheme_name(solution.scheme);
-  report.json["visits_per_node"] = solution.visits_per_node;
-  report.json["u"] = {{"min", lowest}, {"max", highest}};
-  report.line("scheme", "{}, {:.2f} visits per node", scheme_name(solution.scheme), solution.visits_per_node);
-
-  if (const auto& fixed_point = solution.fixed_point) {
-    report.json["fixed_point"] = fixed_point_json(*fixed_point);
-    report.line("step",
-                "h = {:.6g}, scale {:.6g}; the theorem's condition h/dx < min f / M_sigma {}: {:.3g} against {:.3g}",
-                fixed_point->step, fixed_point->scale, fixed_point->step_condition_holds() ? "holds" : "does not hold",
-                fixed_point->step_ratio, fixed_point->step_limit);
-    report.line("residual", "{:.2e}, so W is within {:.2e} of the fixed point", fixed_point->residual,
-                fixed_point->error_bound);
-  }
-  const std::string range = lowest < infinity ? fmt::format("{:.7g} to {:.7g}", lowest, highest) : "nowhere finite";
-  report.line("u", "{}{}", range,
-              solution.unreached() > 0 ? fmt::format("; {} nodes unreached", solution.unreached()) : "");
-}
-
 void report_error(Report& report, const Problem& problem, const Outcome& outcome) {
   if (!outcome.error) return;
   const ErrorNorms& error = *outcome.error;

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <random>
 
+#include "eikomesh/io/plot/relief_figure.h"
 #include "eikomesh/io/plot/section.h"
 #include "eikomesh/io/plot/shaders.h"
 #include "eikomesh/io/plot/symbols.h"
@@ -212,6 +213,24 @@ BOOST_AUTO_TEST_CASE(a_section_keeps_sigma_0_and_passes_through_the_source) {
   BOOST_TEST(shows_colour(figure, {0.5, 0.3, 0.5}, source_colour));
   BOOST_TEST(shows_colour(figure, {0, 0.3, -0.5}, cut_colour));
   BOOST_TEST(shows_colour(figure, {0.01, 0.3, -0.5}, ramp(1)));
+}
+
+BOOST_AUTO_TEST_CASE(a_relief_shows_its_image_its_rendering_and_its_height) {
+  // A ramp that rises from the bottom row, and is steeper in its upper half.
+  Image image{20, 30, std::vector<double>(600, 0.8)};
+  std::fill_n(image.values.begin(), 300, 0.6);
+  Image known{20, 30, std::vector<double>(600, NAN)};
+  std::fill_n(known.values.rbegin(), 30, 0);
+  const ReliefFigure figure = relief_figure(image, shape_from_shading(image, {.heights = known}), {});
+  for (const View& view : {figure.image, figure.rendered}) {
+    BOOST_TEST(colour_gap(figure.canvas.colour_at(view.place({12.5, 16.5})), {0.6, 0.6, 0.6}) < 0.01);
+    BOOST_TEST(colour_gap(figure.canvas.colour_at(view.place({12.5, 3.5})), {0.8, 0.8, 0.8}) < 0.01);
+  }
+  BOOST_REQUIRE(figure.levels.step == 1);
+  const Colour band = band_colour(figure.levels, 4);
+  BOOST_TEST(colour_gap(figure.canvas.colour_at(figure.height.place({12, 6.5})), band) < 0.01);
+  const Colour lit = figure.canvas.colour_at(figure.surface.place({12, 6.5, 4.5}));
+  BOOST_TEST(colour_gap(lit, mix(black, band, luma(lit) / luma(band))) < 0.02);
 }
 
 BOOST_AUTO_TEST_CASE(any_title_is_drawn) {

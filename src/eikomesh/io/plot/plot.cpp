@@ -2,6 +2,8 @@
 
 #include "eikomesh/io/output.h"
 #include "eikomesh/io/plot/figure.h"
+#include "eikomesh/io/plot/relief_figure.h"
+#include "eikomesh/io/plot/relief_plot.h"
 
 namespace eikomesh {
 
@@ -17,6 +19,11 @@ void plot_field(const std::filesystem::path& path, const Mesh& mesh, std::span<c
 
 void plot_mesh(const std::filesystem::path& path, const Mesh& mesh, const PlotOptions& options) {
   write_file(path, plot::mesh_figure(mesh, options).canvas.png());
+}
+
+void plot_relief(const std::filesystem::path& path, const Image& brightness, const Relief& relief,
+                 const PlotOptions& options) {
+  write_file(path, plot::relief_figure(brightness, relief, options).canvas.png());
 }
 
 }  // namespace eikomesh
