@@ -1,8 +1,10 @@
 #include "eikomesh/io/plot/section.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "eikomesh/io/plot/lettering.h"
+#include "eikomesh/io/plot/ticks.h"
 #include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/message.h"
 
@@ -110,7 +112,8 @@ Slice telling_slice(const Mesh& volume, const std::optional<Point>& point) {
   for (const int other : {0, 2}) {
     if (box.side(other) < 0.55 * box.side(axis)) axis = other;
   }
-  const double middle = (box.lower[axis] + box.upper[axis]) / 2;
+  const double step = box.side(axis) > 0 ? round_step(box.side(axis), 200) : 1;
+  const double middle = step * std::round((box.lower[axis] + box.upper[axis]) / 2 / step);
   for (const double position : {point ? (*point)[axis] : middle, middle}) {
     if (slice_hits(volume, {axis, position})) return {axis, position};
   }
