@@ -15,6 +15,9 @@ void split_grid_box(Index start, const std::array<Index, 3>& steps, int dimensio
   do {
     cells.push_back(start);
     for (int k = 0; k < dimension; ++k) cells.push_back(cells.back() + steps[axes[k]]);
+    // Each mirrored axis turns the simplex over, and so does an order that is not a rotation of x, y, z.
+    const bool mirrored = std::ranges::count_if(steps, [](Index step) { return step < 0; }) % 2 == 1;
+    if (mirrored == (axes[1] == (axes[0] + 1) % 3)) std::iter_swap(cells.end() - 1, cells.end() - 2);
   } while (std::next_permutation(axes.begin(), axes.begin() + dimension));
 }
 

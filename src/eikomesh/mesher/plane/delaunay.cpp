@@ -181,8 +181,8 @@ class Criteria {
         size_(&job.size),
         lattice_size_(lattice_size),
         min_sine_(squared_sine(job.options.min_angle)),
-        // Halving the long edges leaves more than 1 / 1.4 of a triangle's smallest angle.
-        min_sine_to_halve_(squared_sine(1.4 * job.options.min_angle)),
+        // Halving the long edges leaves more than 1 / 1.4 of a triangle's smallest angle, or else over 25 degrees.
+        min_sine_to_halve_(job.options.min_angle <= 25 ? squared_sine(1.4 * job.options.min_angle) : infinity),
         shortest_(std::pow(1000 * job.frame.rounding(), 2)) {}
 
   Criteria is_bad_object() const { return *this; }

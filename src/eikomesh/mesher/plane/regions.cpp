@@ -77,11 +77,18 @@ class RegionLabeller {
 
   void merge_coincident_edges() {
     std::map<std::pair<Index, Index>, Index> numbers;
+    bool warned = false;
     for (const Edge& edge : given_) {
       const auto [entry, is_new] = numbers.try_emplace(edge.ends(), static_cast<Index>(graph_.edges.size()));
       merged_into_.push_back(entry->second);
       if (is_new) graph_.edges.push_back(edge);
       Edge& merged = graph_.edges[entry->second];
+      if (!warned && merged.curve != no_index && merged.curve != edge.curve && merged.is_cut == edge.is_cut) {
+        warned = true;
+        warn(job_.warnings,
+             message(job_.curves[merged.curve].name, " and ", job_.curves[edge.curve].name, " coincide at ",
+                     job_.frame.world(graph_.points[edge.from]), " and were snapped into one curve there"));
+      }
       merged.size = std::min(merged.size, edge.size);
       merged.is_interface = merged.is_interface || edge.is_interface;
       if (edge.is_cut && !merged.is_cut) merged.curve = edge.curve;

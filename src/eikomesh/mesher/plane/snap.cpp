@@ -31,7 +31,7 @@ class Snapper {
       throw InputError(message("curves near ", job_.frame.world(last_change_), " come within ", graph_.tolerance,
                                " of each other and cannot be joined; make them meet, or move them apart"));
     }
-    if (largest_move_ > 16 * job_.frame.rounding()) {
+    if (largest_move_ > 4 * job_.frame.rounding()) {
       warn(job_.warnings, message("points and curves less than ", graph_.tolerance, " apart were snapped together; ",
                                   "the widest such gap was ", largest_move_, ", at ", job_.frame.world(moved_place_)));
     }
