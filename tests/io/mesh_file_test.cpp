@@ -172,6 +172,8 @@ BOOST_AUTO_TEST_CASE(arrays_of_other_files_are_matched_by_position) {
   };
   const MeshArray on_nodes = read_array(cloud(4, "1 1.000001 0  0 0 0  0 1 0  1 0 0", "2 0 3 1"), "a b", mesh);
   BOOST_TEST((!on_nodes.on_cells && on_nodes.array.values == std::vector<double>{0, 1, 2, 3}));
+  const PointCloud alone = read_point_cloud(path("a.vtk"));
+  BOOST_TEST((!alone.has_cells && alone.points.size() == 4 && alone.point_arrays.at(0).name == "a b"));
   const MeshArray on_cells = read_array(cloud(2, "0.333333 0.666667 0  0.666667 0.333333 0", "1 0"), "a b", mesh);
   BOOST_TEST((on_cells.on_cells && on_cells.array.values == std::vector<double>{0, 1}));
 

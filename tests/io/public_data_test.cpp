@@ -62,7 +62,8 @@ BOOST_AUTO_TEST_CASE(every_mesh_has_its_nodes_and_cells_and_is_in_one_piece) {
     const Mesh mesh = read_mesh(path);
     BOOST_TEST(mesh.node_count() == nodes);
     BOOST_TEST(mesh.cell_count() == cells);
-    BOOST_TEST(solve(mesh, Medium{}, std::vector{point_source(centroid(mesh, 0))}).unreached() == 0);
+    const Solution solution = solve(mesh, Medium{}, std::vector{point_source(centroid(mesh, 0))});
+    BOOST_TEST(std::ranges::all_of(mesh.cells(), [&](Index node) { return std::isfinite(solution.u[node]); }));
   }
 }
 

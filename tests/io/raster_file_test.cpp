@@ -30,7 +30,7 @@ BOOST_AUTO_TEST_CASE(every_format_gives_the_ramp) {
 }
 
 BOOST_AUTO_TEST_CASE(origin_transposition_and_box_place_the_pixels) {
-  const auto table = file("a.csv", "Speeds\r\n1;2;3,5\r\n;;\r\n4;5;6\r\n");
+  const auto table = file("a.csv", "Speeds\r\n# rows;2;3\r\n1;2;3,5\r\n;;\r\n4;5;6\r\n");
   BOOST_TEST(read_raster(table, {.origin = RasterOrigin::top}).values == std::vector({4., 5., 6., 1., 2., 3.5}));
   BOOST_TEST(read_raster(table, {.transpose = true}).values == std::vector({1., 4., 2., 5., 3.5, 6.}));
   BOOST_TEST(read_raster(table, {.origin = RasterOrigin::top, .transpose = true})({0.5, 2.5}) == 1);

@@ -144,8 +144,10 @@ PixelGrid parse_csv_grid(std::string_view text) {
   PixelGrid grid;
   std::size_t columns = 0;
   while (reader.next_row()) {
-    // A row with several numbers is no comment, but may start with a spreadsheet's error in some language.
-    if (reader.numeric_fields() < (reader.is_comment() ? 2 : 1) && (reader.is_comment() || columns == 0)) continue;
+    // "#" with a word on it and numbers after it is a spreadsheet's error in some language, not a comment.
+    const bool is_text = reader.numeric_fields() == 0;
+    if (reader.is_comment() && (is_text || trimmed(reader.fields()[0].substr(0, 2)) == "#")) continue;
+    if (is_text && columns == 0) continue;
     if (columns == 0) columns = reader.fields().size();
     if (reader.fields().size() != columns) {
       reader.fail("the row has ", reader.fields().size(), " values, but the first has ", columns,

@@ -20,7 +20,8 @@ std::string read_bytes(const std::filesystem::path& path, std::uintmax_t max_byt
 /// A text file as UTF-8 with "\n" between lines and no byte-order mark. It may be saved as UTF-8, UTF-16, UTF-32 or
 /// Windows-1252, with any line ends. The last is a guess, and gets a warning.
 /// Throws InputError as read_bytes does, and for a file that is not text.
-std::string read_text(const std::filesystem::path& path, std::uintmax_t max_bytes = max_file_bytes, Warnings* warnings = nullptr);
+std::string read_text(const std::filesystem::path& path, std::uintmax_t max_bytes = max_file_bytes,
+                      Warnings* warnings = nullptr);
 
 /// In lower case, with its dot: ".msh".
 std::string extension_of(const std::filesystem::path& path);

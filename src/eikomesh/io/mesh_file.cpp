@@ -160,6 +160,12 @@ void write_mesh(const std::filesystem::path& path, const Mesh& mesh) {
   });
 }
 
+PointCloud read_point_cloud(const std::filesystem::path& path) {
+  MixedMesh mixed = read_mixed_mesh(path, nullptr);
+  const bool has_cells = std::ranges::any_of(mixed.shapes, [](ElementShape shape) { return dimension_of(shape) > 1; });
+  return {std::move(mixed.points), std::move(mixed.labels.point_arrays), has_cells};
+}
+
 MeshArray find_array(const Mesh& mesh, std::string_view name) { return labelled_array(mesh.labels(), name); }
 
 MeshArray read_array(const std::filesystem::path& path, std::string_view name, const Mesh& mesh) {

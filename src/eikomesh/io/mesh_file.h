@@ -22,6 +22,15 @@ Mesh read_mesh(const std::filesystem::path& path, const ReadMeshOptions& options
 /// Writes .vtu, .msh (Gmsh 4.1) or .ply (triangles and point arrays only), as the extension says.
 void write_mesh(const std::filesystem::path& path, const Mesh& mesh);
 
+struct PointCloud {
+  std::vector<Point> points{};
+  std::vector<DataArray> point_arrays{};
+  bool has_cells = false;  ///< Whether the file has the surface or volume elements that read_mesh needs.
+};
+
+/// The nodes of a mesh file, which need have no cells.
+PointCloud read_point_cloud(const std::filesystem::path& path);
+
 /// Values for each node or for each cell of a mesh.
 struct MeshArray {
   DataArray array{};
