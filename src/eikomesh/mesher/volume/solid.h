@@ -35,6 +35,17 @@ struct Solid {
 /// The corners at the ends of a tetrahedron's edges.
 inline constexpr std::array<std::array<int, 2>, 6> tetrahedron_edges{{{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}}};
 
+struct TetrahedronShape {
+  double volume = 0;
+  double longest = 0;
+  double fullness = 0;  ///< 1 for a regular tetrahedron, 0 for a flat one.
+};
+
+TetrahedronShape shape_of(const std::array<Point, 4>& corners);
+
+/// Keeps only the cells with a flag.
+void keep_cells(Solid& solid, const std::vector<bool>& keep);
+
 /// Cells at a sheet are refined to this share of their limit, which leaves room to move nodes onto it.
 inline constexpr double share_at_sheets = 0.85;
 

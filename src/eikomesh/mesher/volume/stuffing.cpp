@@ -1,8 +1,5 @@
-#include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
-#include <numbers>
-#include <tuple>
 
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/vectors.h"
@@ -12,24 +9,6 @@
 namespace eikomesh::mesher {
 
 namespace {
-
-struct TetrahedronShape {
-  double volume = 0;
-  double longest = 0;
-  double fullness = 0;  ///< 1 for a regular tetrahedron, 0 for a flat one.
-};
-
-TetrahedronShape shape_of(const std::array<Point, 4>& corners) {
-  const auto edge = [&](int i, int j) -> Vec<3> { return to_vec(corners[j]) - to_vec(corners[i]); };
-  double sum = 0;
-  double longest = 0;
-  for (const auto& [i, j] : tetrahedron_edges) {
-    sum += edge(i, j).squaredNorm();
-    longest = std::max(longest, edge(i, j).squaredNorm());
-  }
-  const double volume = edge(0, 1).cross(edge(0, 2)).dot(edge(0, 3)) / 6;
-  return {volume, std::sqrt(longest), 6 * std::numbers::sqrt2 * volume / (sum / 6 * std::sqrt(sum / 6))};
-}
 
 class Stuffer {
  public:

@@ -85,17 +85,28 @@ void add_curve_sheets(const Job& job, const Survey& survey, std::vector<Sheet>& 
 }
 
 void drop_outside(Solid& solid) {
-  Index kept = 0;
+  std::vector<bool> inside;
+  for (const SheetSet negative : solid.negative) inside.push_back((negative & 1) != 0);
+  keep_cells(solid, inside);
+  if (solid.cell_count() > 0) return;
+  throw InputError(
+      "the domain has no volume: its level set is negative at no node of the box; if it is thin, lower mesh.size");
+}
+
+/// Delaunay refinement can leave a cell that lies flat on a plane part of the boundary.
+void peel_flat_cells(Solid& solid) {
+  std::vector<bool> keep(solid.cell_count());
+  for (Index cell = 0; cell < solid.cell_count(); ++cell) keep[cell] = shape_of(solid.corners(cell)).fullness > 1e-5;
+  if (std::ranges::count(keep, false) == 0) return;
+  const Topology topology(solid.draft.cells, 4, static_cast<Index>(solid.draft.points.size()));
   for (Index cell = 0; cell < solid.cell_count(); ++cell) {
-    if ((solid.negative[cell] & 1) == 0) continue;
-    for (int k = 0; k < 4; ++k) solid.draft.cells[4 * kept + k] = solid.cell(cell)[k];
-    solid.negative[kept++] = solid.negative[cell];
+    bool inner = true;
+    for (int k = 0; k < 4; ++k) inner = inner && topology.neighbour(cell, k) != no_index;
+    if (inner) keep[cell] = true;
   }
-  if (kept == 0) {
-    throw InputError(
-        "the domain has no volume: its level set is negative at no node of the box; if it is thin, lower mesh.size");
-  }
-  solid.draft.cells.resize(4 * static_cast<std::size_t>(kept));
+  solid.limits.resize(keep.size());
+  solid.negative.resize(keep.size());
+  keep_cells(solid, keep);
 }
 
 /// Numbers the regions and lists the facets on sheets. Returns the sheets that have any.
@@ -124,6 +135,7 @@ SheetSet label_solid(Solid& solid, SheetSet cuts) {
 
 Draft fitted(Draft filling, const std::vector<Sheet>& sheets, const Job& job) {
   Solid solid{.draft = std::move(filling)};
+  if (std::holds_alternative<SurfaceShape>(job.domain.shape)) peel_flat_cells(solid);
   refine_to_size(solid, sheets, job);
   SheetSet cuts = 0;
   for (std::size_t sheet = 0; sheet < sheets.size(); ++sheet) {
