@@ -155,7 +155,8 @@ Action define_shading(CLI::App& command) {
   command
       .add_option("--max-slope", options.max_slope, fmt::format("The slope of black (default: {})", options.max_slope))
       ->type_name("F");
-  command.add_option("--scheme", arguments->scheme, "auto, second-order, first-order or festa-falcone")
+  command
+      .add_option("--scheme", arguments->scheme, "first-order (the default, also auto), second-order or festa-falcone")
       ->type_name("NAME");
   command.add_option("--step", options.solver.step, "For festa-falcone: the step h, in the unit of the heights")
       ->type_name("H");

@@ -67,7 +67,7 @@ def test_meshes_have_the_first_row_at_the_top(cli):
     np.testing.assert_allclose(lifted[:, 2], 2 + (5.5 - lifted[:, 1]) * 4 / 3)
 
 
-@pytest.mark.parametrize("scheme", ["auto", "first-order", "festa-falcone"])
+@pytest.mark.parametrize("scheme", ["auto", "second-order", "festa-falcone"])
 def test_the_three_variants_rank_as_in_the_paper(cli, root, scheme):
     known = ("--heights", root / "meshes/building/silhouette.npy")
     zero, silhouette, edges = (

@@ -4,6 +4,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 #include <numbers>
+#include <random>
 
 #include "eikomesh/mesh/geometry.h"
 #include "support/errors.h"
@@ -89,7 +90,7 @@ BOOST_AUTO_TEST_CASE(a_round_mask_gives_a_cone_and_nothing_outside) {
   const Image mask = image_of(60, 70, [&](int row, int column) { return radius(row, column) < 20.5 ? 1 / 255.0 : 0; });
   const Image brightness =
       image_of(60, 70, [&](int row, int column) { return mask(row, column) > 0 ? brightness_of(2) : NAN; });
-  const Relief relief = shape_from_shading(brightness, {.mask = mask});
+  const Relief relief = shape_from_shading(brightness, {.mask = mask, .solver = {.scheme = Scheme::second_order}});
   const Image cone = image_of(60, 70, [&](int row, int column) { return 2 * (20 - radius(row, column)); });
   BOOST_TEST(image_error(relief.height, cone).linf < 2 * 0.6);
   BOOST_TEST(image_error(relief.height, cone).pixels == relief.mesh.node_count());
@@ -100,7 +101,8 @@ BOOST_AUTO_TEST_CASE(a_round_mask_gives_a_cone_and_nothing_outside) {
 BOOST_AUTO_TEST_CASE(one_known_height_inside_turns_the_peak_into_a_pit) {
   const Image known = image_of(31, 31, [](int row, int column) { return row == 10 && column == 18 ? -7 : NAN; });
   const Image pit = image_of(31, 31, [](int row, int column) { return std::hypot(row - 10, column - 18) - 7; });
-  const Relief relief = shape_from_shading(uniform(31, 31, std::sqrt(0.5)), {.heights = known});
+  const Relief relief = shape_from_shading(uniform(31, 31, std::sqrt(0.5)),
+                                           {.heights = known, .solver = {.scheme = Scheme::second_order}});
   BOOST_TEST(relief.height(10, 18) == -7);
   BOOST_TEST(image_error(relief.height, pit).linf < 0.1);
 }
@@ -112,6 +114,17 @@ BOOST_AUTO_TEST_CASE(white_is_flat_and_black_has_the_steepest_slope) {
   BOOST_TEST(relief.height(1, 19) == 19e-4, boost::test_tools::tolerance(1e-6));
   BOOST_TEST(relief.height(1, 39) == 19 * 50, boost::test_tools::tolerance(1e-6));
   BOOST_TEST(relief.solution.warnings.at(0).starts_with("60 pixels are black"));
+}
+
+BOOST_AUTO_TEST_CASE(a_darker_image_never_gives_a_lower_surface) {
+  std::mt19937 random(1);
+  std::normal_distribution<double> noise(0, 0.003);
+  const Image bright = image_of(100, 100, [&](int, int) { return std::clamp(1 + noise(random), 0.995, 1.0); });
+  const Image dark = image_of(
+      100, 100, [&](int row, int column) { return bright(row, column) - std::min(std::abs(noise(random)), 0.01); });
+  const Image low = shape_from_shading(bright).height;
+  BOOST_TEST(std::ranges::min(low.values) == 0);
+  BOOST_TEST(std::ranges::equal(low.values, shape_from_shading(dark).height.values, std::less_equal{}));
 }
 
 BOOST_AUTO_TEST_CASE(a_cliff_keeps_its_height_in_any_direction) {

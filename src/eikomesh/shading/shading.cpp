@@ -64,6 +64,7 @@ Solver solver_for(const Image& brightness, const ShadingOptions& options, const 
     return std::clamp(std::sqrt(1 - cosine * cosine) / cosine, options.min_slope, options.max_slope);
   });
   SolverOptions solver = options.solver;
+  if (solver.scheme == Scheme::automatic) solver.scheme = Scheme::first_order;
   // The usual step would carry a foot point across a whole white area. This one meets the paper's step condition.
   if (!solver.step) solver.step = 0.9 * options.pixel_size * std::ranges::min(slopes);
   Medium medium{.f = coefficient(grid.mesh, std::move(slopes), 2, solver.scheme)};

@@ -29,6 +29,8 @@ struct ShadingOptions {
   double min_slope = 1e-4;
   double max_slope = 256;
 
+  /// The automatic scheme is first_order: it is monotone, which suits noisy images, and with f constant in each pixel
+  /// no scheme has a higher order.
   SolverOptions solver{};
 };
 
