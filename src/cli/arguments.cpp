@@ -1,6 +1,7 @@
 #include "cli/arguments.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "eikomesh/io/input.h"
 #include "eikomesh/io/output.h"
@@ -81,7 +82,15 @@ void PlotArguments::add_to(CLI::App& command) {
 }
 
 PlotOptions PlotArguments::options(const Problem& problem) const {
-  return options(problem.path().stem().string(), problem.dimension());
+  PlotOptions chosen = options(problem.path().stem().string(), problem.dimension());
+  if (chosen.slice) {
+    const double lowest = problem.bounds().lower[chosen.slice->axis];
+    const double highest = problem.bounds().upper[chosen.slice->axis];
+    if (!(chosen.slice->position >= lowest && chosen.slice->position <= highest)) {
+      Place{"--slice " + slice_}.refuse("the plane misses the mesh; give a value from ", lowest, " to ", highest);
+    }
+  }
+  return chosen;
 }
 
 PlotOptions PlotArguments::options(std::string title, int dimension) const {
@@ -92,8 +101,8 @@ PlotOptions PlotArguments::options(std::string title, int dimension) const {
     options.slice = parse_slice(slice_);
   }
   if (!view_.empty()) {
-    if (view_.size() != 3) throw InputError("--view takes three numbers, as 1,-1,0.5");
-    options.view = Point{view_[0], view_[1], view_[2]};
+    options.view = view_.size() == 3 ? Point{view_[0], view_[1], view_[2]} : Point{};
+    if (!std::isnormal(distance(*options.view, {}))) throw InputError("--view takes a direction, as 1,-1,0.5");
   }
   return options;
 }

@@ -68,9 +68,14 @@ void report_arrays(Report& report, const std::vector<DataArray>& arrays, const s
   report.note_cut_short(list.size());
 }
 
-void describe_mesh(Report& report, const std::string& path) {
+void describe_points(Report& report, const std::vector<Point>& points) {
+  report.json = {{"kind", "points"}, {"points", points.size()}};
+  report.line("points", "{}", points.size());
+  report_bounds(report, bounding_box(points));
+}
+
+void describe_mesh(Report& report, const Mesh& mesh) {
   constexpr std::array planes{"y-z", "x-z", "x-y"};
-  const Mesh mesh = read_mesh(path, {}, &report.warnings);
   const std::size_t boundary = boundary_facets(mesh).size() / mesh.dimension();
   const std::string shape = mesh.dimension() == 3 ? "volume" : mesh.is_surface() ? "surface" : "flat";
   report.json = {{"kind", "mesh"}, {"shape", shape}, {"boundary_facets", boundary}};
@@ -84,6 +89,18 @@ void describe_mesh(Report& report, const std::string& path) {
   report_groups(report, mesh);
   report_arrays(report, mesh.labels().point_arrays, "point");
   report_arrays(report, mesh.labels().cell_arrays, "cell");
+}
+
+/// A mesh file with no cells is no mesh, but it may still hold arrays for one.
+void describe_mesh_file(Report& report, const std::string& path) {
+  try {
+    describe_mesh(report, read_mesh(path, {}, &report.warnings));
+  } catch (const InputError&) {
+    const PointCloud cloud = read_point_cloud(path);
+    if (cloud.has_cells || cloud.points.empty()) throw;
+    describe_points(report, cloud.points);
+    report_arrays(report, cloud.point_arrays, "point");
+  }
 }
 
 void report_features(Report& report, const std::vector<std::string>& names) {
@@ -125,19 +142,17 @@ void describe_raster(Report& report, const std::string& path) {
   report.line("values", "{}", describe_values(raster.values, report.json));
 }
 
-void describe_points(Report& report, const std::string& path) {
+void describe_point_table(Report& report, const std::string& path) {
   std::vector<Point> points;
   for (const NamedPoint& row : read_points(path, &report.warnings).points) points.push_back(row.point);
-  report.json = {{"kind", "points"}, {"points", points.size()}};
-  report.line("points", "{}", points.size());
-  report_bounds(report, bounding_box(points));
+  describe_points(report, points);
 }
 
 Report run_info(const std::string& path) {
   Report report;
   switch (file_kind(path)) {
     case FileKind::mesh:
-      describe_mesh(report, path);
+      describe_mesh_file(report, path);
       break;
     case FileKind::outline:
       describe_outline(report, path);
@@ -146,7 +161,7 @@ Report run_info(const std::string& path) {
       describe_raster(report, path);
       break;
     case FileKind::points:
-      describe_points(report, path);
+      describe_point_table(report, path);
       break;
   }
   return report;

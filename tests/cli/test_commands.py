@@ -50,6 +50,7 @@ def test_the_papers_scheme_reports_its_residual_and_step_condition(cli, root):
     assert fixed_point["error_bound"] == pytest.approx(fixed_point["residual"] * 1.05 / 0.05)
     assert not fixed_point["step_condition_holds"]
     assert "M_sigma holds" in cli.run(*arguments, "--set", "solver.step=0.01").stdout
+    assert "only to festa-falcone" in cli.run(*arguments[:2], "--set", "solver.step=0.01").stderr
 
 
 def test_receivers_outside_or_unreached_are_reported(cli):
@@ -147,3 +148,12 @@ def test_progress_shows_on_a_terminal_only(cli):
 def test_help_has_an_example(cli, command):
     assert f"Example:\n  eikomesh {''.join(command)}" in cli.run(*command, "--help").stdout
     assert cli.run(*command, "--version").stdout.startswith("eikomesh ")
+
+
+def test_info_describes_outlines_rasters_and_points(cli, root):
+    outline = cli.json("info", root / "meshes/floor-plan.wkt")
+    assert (outline["polygons"], outline["holes"], outline["bounds"]) == (1, 3, [[0, 0], [14, 9]])
+    np.save(cli.folder / "v.npy", np.array([[1, 2, np.nan], [4, -5, 6]]))
+    raster = cli.json("info", "v.npy")
+    assert (raster["pixels"], raster["min"], raster["max"], raster["not_finite"]) == ([3, 2], -5, 6, 1)
+    assert cli.json("info", root / "meshes/floor-plan.csv")["points"] == 4

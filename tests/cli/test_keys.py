@@ -148,5 +148,6 @@ def test_paths_are_relative_to_the_problem_file(cli):
 def test_a_problem_file_may_be_saved_by_any_editor(cli, encoding):
     text = SQUARE + "boundary.where = 'x == -1'\nreceivers = { points = [[0, 0]], names = ['Zürich'] }\n"
     (cli.folder / "p.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
-    (receiver,) = cli.json("solve", "p.toml")["receivers"]
-    assert (receiver["name"], receiver["u"]) == ("Zürich", pytest.approx(1))
+    report = cli.json("solve", "p.toml")
+    assert [(receiver["name"], receiver["u"]) for receiver in report["receivers"]] == [("Zürich", pytest.approx(1))]
+    assert len(report["warnings"]) == (encoding == "cp1252")

@@ -8,6 +8,24 @@
 
 namespace eikomesh {
 
+namespace {
+
+/// A mesh or an outline in place of the problem is an easy mistake, and no complaint about TOML would explain it.
+void refuse_geometry_file(const std::filesystem::path& path) {
+  FileKind kind{};
+  try {
+    kind = file_kind(path);
+  } catch (const InputError&) {
+    return;
+  }
+  Place{path.string()}.refuse("this is not a problem file; write one that names it as the file of ",
+                              kind == FileKind::mesh     ? "[mesh]"
+                              : kind == FileKind::points ? "[receivers] or [[source]]"
+                                                         : "[domain]");
+}
+
+}  // namespace
+
 double Description::size() const {
   const std::lock_guard lock(measuring_);
   if (!size_) size_ = geometry.uniform_size();
@@ -18,7 +36,12 @@ double Description::size() const {
 
 Problem Problem::load(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
   constexpr std::uintmax_t max_bytes = 64 << 20;
-  return parse(read_text(path, max_bytes), overrides, path);
+  refuse_geometry_file(path);
+  Warnings of_encoding;
+  const std::string text = read_text(path, max_bytes, &of_encoding);
+  const auto description = read_description(text, overrides, path);
+  description->warnings.insert(description->warnings.begin(), of_encoding.begin(), of_encoding.end());
+  return Problem(description);
 }
 
 Problem Problem::parse(std::string_view text, const std::vector<std::string>& overrides,
@@ -32,13 +55,11 @@ const Warnings& Problem::warnings() const { return description_->warnings; }
 const std::vector<Receiver>& Problem::receivers() const { return description_->receivers; }
 
 int Problem::dimension() const { return description_->geometry.dimension(); }
+const Box& Problem::bounds() const { return description_->geometry.bounds; }
 bool Problem::has_ready_mesh() const { return description_->geometry.ready.has_value(); }
 bool Problem::has_exact() const { return static_cast<bool>(description_->exact); }
 
-int Problem::coordinates() const {
-  const Box& box = description_->geometry.bounds;
-  return box.lower[2] == 0 && box.upper[2] == 0 ? 2 : 3;
-}
+int Problem::coordinates() const { return bounds().lower[2] == 0 && bounds().upper[2] == 0 ? 2 : 3; }
 
 double Problem::mesh_size() const { return size_ ? *size_ : description_->size(); }
 double Problem::scale() const { return size_ ? *size_ / description_->size() : 1; }

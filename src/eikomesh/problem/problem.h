@@ -40,6 +40,8 @@ class Problem {
   int dimension() const;
   /// The coordinates that a point is typed with: 2 in the x-y plane, otherwise 3.
   int coordinates() const;
+  /// The box around the domain or the ready mesh.
+  const Box& bounds() const;
   /// True if the mesh comes from a file rather than from a domain.
   bool has_ready_mesh() const;
   bool has_exact() const;

@@ -71,8 +71,13 @@ Outcome run(const Problem& problem, const Progress& progress) {
 
   outcome.warnings = std::move(warnings);
   outcome.warnings.insert(outcome.warnings.end(), outcome.solution.warnings.begin(), outcome.solution.warnings.end());
+  const SolverOptions options = problem.solver_options();
+  if ((options.step || options.scale) && solver.scheme() != Scheme::festa_falcone) {
+    outcome.warnings.push_back(message("solver.step and solver.scale apply only to festa-falcone, and the scheme is ",
+                                       scheme_name(solver.scheme())));
+  }
   read_off_receivers(problem, outcome);
-  if (exact) measure_error(*exact, problem.solver_options().max_value, outcome);
+  if (exact) measure_error(*exact, options.max_value, outcome);
   return outcome;
 }
 

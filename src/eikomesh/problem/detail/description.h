@@ -70,7 +70,7 @@ struct Description {
   mutable std::optional<double> size_;
 };
 
-std::shared_ptr<const Description> read_description(std::string_view text, const std::vector<std::string>& overrides,
-                                                    const std::filesystem::path& path);
+std::shared_ptr<Description> read_description(std::string_view text, const std::vector<std::string>& overrides,
+                                              const std::filesystem::path& path);
 
 }  // namespace eikomesh

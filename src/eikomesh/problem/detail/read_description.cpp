@@ -77,8 +77,8 @@ SolverOptions read_solver_options(const Entry& table) {
 
 }  // namespace
 
-std::shared_ptr<const Description> read_description(std::string_view text, const std::vector<std::string>& overrides,
-                                                    const std::filesystem::path& path) {
+std::shared_ptr<Description> read_description(std::string_view text, const std::vector<std::string>& overrides,
+                                              const std::filesystem::path& path) {
   toml::table document = parse_document(text, path.string());
   for (const std::string& assignment : overrides) apply_override(document, assignment);
 

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "eikomesh/io/csv.h"
 #include "eikomesh/problem/detail/groups.h"
 #include "eikomesh/problem/detail/readers.h"
@@ -52,12 +54,24 @@ SourceShape read_group(const Entry& table, bool is_boundary) {
   };
 }
 
+/// The solver judges points near the rim. One that is far off is refused before meshing, and by its line.
+Point read_source_point(const Entry& entry) {
+  const Geometry& geometry = entry.description().geometry;
+  const Point point = entry.point(plane_of(geometry));
+  const Box& box = geometry.bounds;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (std::max(box.lower[axis] - point[axis], point[axis] - box.upper[axis]) <= box.longest_side()) continue;
+    entry.refuse(point, " lies outside the mesh, which spans ", box.lower, " to ", box.upper, "; check its units");
+  }
+  return point;
+}
+
 SourceShape read_source_shape(const Entry& table, const std::string& key) {
   if (key == "group") return read_group(table, false);
   const Entry entry = table.at(key);
   const auto plane = plane_of(table.description().geometry);
   if (key == "point") {
-    return [point = entry.point(plane)](const Mesh&, const Field& g) { return point_source(point, g); };
+    return [point = read_source_point(entry)](const Mesh&, const Field& g) { return point_source(point, g); };
   }
   if (key == "points") {
     return [points = entry.points(plane, 2)](const Mesh&, const Field& g) { return polyline_source(points, g); };
