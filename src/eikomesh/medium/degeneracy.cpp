@@ -17,25 +17,6 @@ Vec<3> normal_through(const Mesh& mesh, Index cell, std::span<const Point> point
   return (to_vec(points[1]) - to_vec(points[0])).cross(other).normalized();
 }
 
-struct CutFacet {
-  std::span<const Index> nodes;
-  Index cell;
-  Vec<3> normal;
-};
-
-std::vector<CutFacet> open_cut_facets(const Mesh& mesh, const SampledMedium& medium) {
-  std::vector<CutFacet> facets;
-  const std::span<const Index> cut = mesh.labels().cut_facets;
-  for (std::size_t first = 0; first < cut.size(); first += mesh.dimension()) {
-    const auto nodes = cut.subspan(first, mesh.dimension());
-    const Index cell = cell_with(mesh, nodes);
-    if (cell == no_index || medium.is_blocked(cell)) continue;
-    const std::array<Point, 3> corners{mesh.point(nodes[0]), mesh.point(nodes[1]), mesh.point(nodes.back())};
-    facets.push_back({nodes, cell, normal_through(mesh, cell, corners)});
-  }
-  return facets;
-}
-
 /// For each node, the sine of the angle by which the facets turn there.
 std::unordered_map<Index, double> bends_at_nodes(const std::vector<CutFacet>& facets) {
   std::unordered_map<Index, Vec<3>> first_normals;
@@ -109,6 +90,19 @@ void narrow_to_minima(EdgeBrackets& brackets, Coefficients& coefficients) {
 
 }  // namespace
 
+std::vector<CutFacet> open_cut_facets(const Mesh& mesh, const SampledMedium& medium) {
+  std::vector<CutFacet> facets;
+  const std::span<const Index> cut = mesh.labels().cut_facets;
+  for (std::size_t first = 0; first < cut.size(); first += mesh.dimension()) {
+    const auto nodes = cut.subspan(first, mesh.dimension());
+    const Index cell = cell_with(mesh, nodes);
+    if (cell == no_index || medium.is_blocked(cell)) continue;
+    const std::array<Point, 3> corners{mesh.point(nodes[0]), mesh.point(nodes[1]), mesh.point(nodes.back())};
+    facets.push_back({nodes, cell, normal_through(mesh, cell, corners)});
+  }
+  return facets;
+}
+
 int rank_of(const Mat<3>& velocity, int dimension) {
   const double size = velocity.trace();
   if (!(size > 0)) return 0;
@@ -176,6 +170,8 @@ std::optional<Point> find_undeclared_seal(const Mesh& mesh, const SampledMedium&
       }
     }
   }
+  Velocities at_nodes(medium.is_isotropic());
+  coefficients.evaluate(brackets.cells, brackets.low, true, at_nodes);
   narrow_to_minima(brackets, coefficients);
   Velocities least(medium.is_isotropic());
   coefficients.evaluate(brackets.cells, brackets.low, true, least);
@@ -186,14 +182,17 @@ std::optional<Point> find_undeclared_seal(const Mesh& mesh, const SampledMedium&
   const int edges = mesh.dimension() == 2 ? 3 : 6;
   for (Index first = 0; first < least.size(); first += edges) {
     const Index cell = brackets.cells[first];
-    const Mat<3> centre = medium.centre_velocity(cell);
+    Mat<3> nearby = medium.centre_velocity(cell);
+    for (Index i = first; i < first + edges; ++i) {
+      if (at_nodes.matrix(i).determinant() > nearby.determinant()) nearby = at_nodes.matrix(i);
+    }
     std::vector<Point> zeros;
     Mat<3> on_zeros = Mat<3>::Zero();
     for (Index i = first; i < first + edges; ++i) {
       const auto coincides = [&](const Point& zero) {
         return distance(zero, brackets.low[i]) < 0.05 * longest_edge(mesh, cell);
       };
-      const double fall = least.matrix(i).determinant() / centre.determinant();
+      const double fall = least.matrix(i).determinant() / nearby.determinant();
       if (!(fall < (medium.is_isotropic() ? 1e-15 : 1e-5)) || std::ranges::any_of(zeros, coincides)) continue;
       zeros.push_back(brackets.low[i]);
       on_zeros += least.matrix(i);
@@ -201,7 +200,7 @@ std::optional<Point> find_undeclared_seal(const Mesh& mesh, const SampledMedium&
     if (std::ssize(zeros) < mesh.dimension()) continue;
     ++singular_cells;
     const double speed_across = (on_zeros * normal_through(mesh, cell, zeros)).norm() / zeros.size();
-    if (speed_across < 0.02 * centre.norm()) sealed.push_back(zeros[0]);
+    if (speed_across < 0.02 * nearby.norm()) sealed.push_back(zeros[0]);
   }
   // A curve that paths cross may still be tangent to them at a point.
   if (sealed.size() < 2 || 4 * std::ssize(sealed) < singular_cells) return std::nullopt;

@@ -8,6 +8,15 @@
 
 namespace eikomesh {
 
+struct CutFacet {
+  std::span<const Index> nodes;
+  Index cell;
+  Vec<3> normal;
+};
+
+/// The facets on Sigma_0 whose cells are not blocked.
+std::vector<CutFacet> open_cut_facets(const Mesh& mesh, const SampledMedium& medium);
+
 /// The number of directions that a velocity matrix can travel in, on a mesh of this dimension.
 int rank_of(const Mat<3>& velocity, int dimension);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "eikomesh/mesh/simplex.h"
+#include "eikomesh/mesh/topology.h"
 
 namespace eikomesh {
 
@@ -71,10 +72,18 @@ double Reader::value(const Solution& solution, const Location& place) const {
   return u <= setting_->options.max_value ? u : infinity;
 }
 
-Index Solution::unreached() const { return static_cast<Index>(std::ranges::count(u, infinity)); }
+Index Solution::unreached() const {
+  const bool knows_mesh = reader && std::ssize(u) == reader->setting().mesh.node_count();
+  Index count = 0;
+  for (Index node = 0; node < std::ssize(u); ++node) {
+    if (u[node] == infinity && !(knows_mesh && reader->setting().mesh.topology().cells_at(node).empty())) ++count;
+  }
+  return count;
+}
 
 std::optional<double> Solution::at(const Point& point) const {
-  if (!reader || std::ssize(u) != reader->setting().mesh.node_count() || gradient.size() != u.size()) {
+  if (!reader || std::ssize(u) != reader->setting().mesh.node_count() || gradient.size() != u.size() ||
+      source.size() != u.size()) {
     throw InputError("only a solution as the solver returned it can be read between its nodes");
   }
   // On Sigma_0 that is the lower side's value, and on an obstacle's rim the free side's.

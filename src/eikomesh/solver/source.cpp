@@ -12,29 +12,43 @@ namespace eikomesh {
 
 namespace {
 
-/// Whether `where` holds at the centre of each facet.
-std::vector<double> at_facet_centres(const Mesh& mesh, std::span<const Index> facets, const Field& where) {
+/// Where a condition holds on the boundary.
+struct Choice {
+  std::vector<bool> nodes;
+  std::vector<bool> facet_centres;
+};
+
+Choice choose(const Mesh& mesh, std::span<const Index> facets, const Field& where) {
+  if (where.needs_mesh()) where.check_fits(mesh, "where");
+  std::vector<bool> on_cut(mesh.node_count(), false);
+  for (const Index node : mesh.labels().cut_facets) on_cut[node] = true;
+
+  // Each facet's corners, then its centre.
   const std::size_t size = mesh.dimension();
   std::vector<Index> cells;
-  std::vector<Point> centres;
+  std::vector<Point> points;
   for (std::size_t first = 0; first < facets.size(); first += size) {
-    cells.push_back(cell_with(mesh, facets.subspan(first, size)));
-    Point centre = between(mesh.point(facets[first]), mesh.point(facets[first + 1]), 0.5);
-    centres.push_back(size == 2 ? centre : between(centre, mesh.point(facets[first + 2]), 1.0 / 3));
+    const auto facet = facets.subspan(first, size);
+    cells.insert(cells.end(), size + 1, cell_with(mesh, facet));
+    Point centre = between(mesh.point(facet[0]), mesh.point(facet[1]), 0.5);
+    if (size == 3) centre = between(centre, mesh.point(facet[2]), 1.0 / 3);
+    // A node on Sigma_0 is judged from its own side, but without leaving the boundary.
+    for (const Index node : facet) points.push_back(between(mesh.point(node), centre, on_cut[node] ? 1e-7 : 0));
+    points.push_back(centre);
   }
-  std::vector<double> values(cells.size());
-  where.evaluate(mesh, cells, centres, values);
-  return values;
-}
+  std::vector<double> values(points.size());
+  where.evaluate(mesh, cells, points, values);
 
-std::vector<bool> chosen_nodes(const Mesh& mesh, std::span<const Index> nodes, const Field& where) {
-  const std::vector<double> values = where.at_nodes(mesh, nodes);
-  std::vector<bool> chosen(mesh.node_count(), false);
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
-    if (std::isnan(values[i])) throw InputError(message("where is NaN at ", mesh.point(nodes[i])));
-    chosen[nodes[i]] = values[i] != 0;
+  Choice choice{std::vector<bool>(mesh.node_count(), false), {}};
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::isnan(values[i])) throw InputError(message("where is NaN at ", points[i]));
+    if (i % (size + 1) == size) {
+      choice.facet_centres.push_back(values[i] != 0);
+    } else if (values[i] != 0) {
+      choice.nodes[facets[i - i / (size + 1)]] = true;
+    }
   }
-  return chosen;
+  return choice;
 }
 
 }  // namespace
@@ -69,14 +83,15 @@ Source boundary_source(const Mesh& mesh, Field g, const Field& where) {
   Source source = boundary_source(mesh, std::move(g));
   std::vector<Index>& result = std::get<Source::Simplices>(source.shape).nodes;
   const std::vector<Index> facets = std::exchange(result, {});
-  const std::vector<bool> chosen = chosen_nodes(mesh, facets, where);
-  const std::vector<double> centres = at_facet_centres(mesh, facets, where);
+  const Choice choice = choose(mesh, facets, where);
+  const std::vector<bool>& chosen = choice.nodes;
+  const std::vector<bool>& centres = choice.facet_centres;
   const std::size_t size = mesh.dimension();
   const auto facet = [&](std::size_t i) { return std::span(facets).subspan(i * size, size); };
 
   std::vector<bool> covered(mesh.node_count(), false);
   for (std::size_t i = 0; i < centres.size(); ++i) {
-    if (centres[i] == 0 || !std::ranges::all_of(facet(i), [&](Index node) { return chosen[node]; })) continue;
+    if (!centres[i] || !std::ranges::all_of(facet(i), [&](Index node) { return chosen[node]; })) continue;
     result.insert(result.end(), facet(i).begin(), facet(i).end());
     for (const Index node : facet(i)) covered[node] = true;
   }

@@ -39,7 +39,9 @@ void check_simplices(const Mesh& mesh, const Source::Simplices& simplices) {
 }  // namespace
 
 Start::Start(std::shared_ptr<const Setting> setting, const std::vector<Source>& sources)
-    : setting_(std::move(setting)), is_anchor_(setting_->mesh.node_count(), false) {
+    : setting_(std::move(setting)),
+      tip_values_(sources.size(), -infinity),
+      is_anchor_(setting_->mesh.node_count(), false) {
   if (sources.empty()) throw InputError("there is no boundary data and no source, so u has nowhere to start");
   for (Index number = 0; number < std::ssize(sources); ++number) {
     const Source& source = sources[number];
@@ -48,6 +50,7 @@ Start::Start(std::shared_ptr<const Setting> setting, const std::vector<Source>& 
       if (const auto* simplices = std::get_if<Source::Simplices>(&source.shape)) prescribe(source, *simplices, number);
       for (SourcePiece& piece : source_pieces(*setting_, source)) {
         piece.source = number;
+        if (piece.count == 1) tip_values_[number] = piece.g[0];
         pieces_.push_back(std::move(piece));
       }
     } catch (const InputError& error) {
@@ -87,7 +90,7 @@ std::vector<Index> Start::cells_around(const SourcePiece& piece) const {
   const Mesh& mesh = setting.mesh;
   std::vector<Index> cells = piece.hosts;
   sort_unique(cells);
-  if (mesh.is_surface() || setting.options.scheme == Scheme::festa_falcone) return cells;
+  if (setting.options.scheme == Scheme::festa_falcone) return cells;
 
   // Widths are costs, so the region is long where sigma makes the stencils long.
   const Mat<3>& slowness = piece_slowness_.back();
@@ -106,6 +109,7 @@ std::vector<Index> Start::cells_around(const SourcePiece& piece) const {
   for (std::size_t next = 0; next < frontier.size() && cells.size() < most_cells_around_a_piece; ++next) {
     for (const Index cell : mesh.topology().cells_at(frontier[next])) {
       if (setting.medium.is_blocked(cell) || !seen_cells.insert(cell).second) continue;
+      if (mesh.is_surface() && !lie_nearly_flat(mesh, cell, piece.hosts[0])) continue;
       cells.push_back(cell);
       for (const Index node : mesh.cell(cell)) {
         const bool near = cost(mesh.point(node), piece.corners[0]) < (1 - 1e-6) * radius;

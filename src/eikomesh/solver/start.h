@@ -34,6 +34,9 @@ class Start {
   /// otherwise two point sources would act as the line through them.
   bool joins(Index a, Index b) const { return !is_anchor_[a] || !is_anchor_[b] || anchors_join(a, b); }
 
+  /// g of a point source; minus infinity for any other.
+  double tip_value(Index source) const { return source == no_index ? -infinity : tip_values_[source]; }
+
   /// The best straight ray from a source nearby; infinite if there is none.
   Arrival ray_to(const Location& place) const;
 
@@ -54,6 +57,7 @@ class Start {
   std::vector<Mat<3>> piece_slowness_;
   std::vector<Claim> cell_claims_;  ///< Sorted.
   std::unordered_set<Index> hosts_;
+  std::vector<double> tip_values_;
   std::vector<Seed> seeds_;
   std::vector<Seed> prescribed_;
   std::vector<bool> is_anchor_;

@@ -79,7 +79,38 @@ class RayIntegral {
   Index side_ = no_index;
 };
 
+/// Whether a surface goes on around a node with no wall and no crease.
+bool is_smooth_around(const Setting& setting, Index node, Index host) {
+  const Mesh& mesh = setting.mesh;
+  return std::ranges::all_of(mesh.topology().cells_at(node), [&](Index cell) {
+    bool smooth = !setting.medium.is_blocked(cell) && lie_nearly_flat(mesh, cell, host);
+    for (int k = 0; k < 3; ++k) smooth &= mesh.cell(cell)[k] == node || mesh.topology().neighbour(cell, k) != no_index;
+    return smooth;
+  });
+}
+
+/// Adds up a ray, and returns whether it gets through. On a surface it is a chord, so it must stay nearly flat.
+bool follow_ray(const Setting& setting, const Location& target, const Vec<3>& step, Index host, RayIntegral& integral) {
+  const Mesh& mesh = setting.mesh;
+  bool flat = true;
+  const auto end = setting.locator.walk(target, to_point(step),
+                                        [&](const Location& from, const Location& to, double begin, double until) {
+                                          flat = flat && (!mesh.is_surface() || lie_nearly_flat(mesh, from.cell, host));
+                                          integral.add(from, to, begin, until);
+                                        });
+  if (end.fraction == 1 || !mesh.is_surface()) return flat && end.fraction == 1;
+  // On a curved surface, the chord's shadow can fall between those in two cells.
+  const Weights& weights = end.location.weights;
+  const Index node = mesh.cell(end.location.cell)[std::ranges::max_element(weights) - weights.begin()];
+  integral.add(end.location, end.location, end.fraction, 1);
+  return flat && is_smooth_around(setting, node, host);
+}
+
 }  // namespace
+
+bool lie_nearly_flat(const Mesh& mesh, Index a, Index b) {
+  return std::abs(to_vec(cell_normal(mesh, a)).dot(to_vec(cell_normal(mesh, b)))) > 0.94;
+}
 
 double estimate_ray(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
   return ray_foot(piece, target, slowness).estimate;
@@ -95,12 +126,7 @@ Arrival straight_ray(const Setting& setting, const SourcePiece& piece, const Loc
   if (foot.step.norm() <= 1e-12 * longest_edge(mesh, cell) + rounding) return {foot.g, {}, piece.source};
 
   RayIntegral integral(setting, foot);
-  if (!mesh.is_surface()) {
-    const auto add = [&](const Location& from, const Location& to, double begin, double end) {
-      integral.add(from, to, begin, end);
-    };
-    if (setting.locator.walk(target, to_point(foot.step), add).fraction == 1) return integral.arrival(piece.source);
-  }
+  if (follow_ray(setting, target, foot.step, cell, integral)) return integral.arrival(piece.source);
   // Within one cell nothing can be in the way, whatever rounding made of a walk along its rim.
   if (host == piece.hosts.end()) return {};
   RayIntegral in_cell(setting, foot);

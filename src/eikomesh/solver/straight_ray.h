@@ -13,6 +13,9 @@ struct Arrival {
   Index side = no_index;
 };
 
+/// Whether two triangles are within 20 degrees of parallel, so that a chord is as long as a path across them.
+bool lie_nearly_flat(const Mesh& mesh, Index a, Index b);
+
 /// The cost of the best straight ray from a piece, if the medium had this slowness matrix everywhere.
 double estimate_ray(const SourcePiece& piece, const Point& target, const Mat<3>& slowness);
 

@@ -8,8 +8,8 @@
 
 namespace eikomesh {
 
-/// The cost of the step to the foot with weights w: |sum w_k legs_k| + sum w_k tilts_k. The legs are the steps to the
-/// corners in one metric, and the tilts say how moving the foot changes the metric at the step's midpoint.
+/// The cost of the step to the foot with weights w: |sum w_k legs_k| / (1 + sum w_k tilts_k). The legs are the steps to
+/// the corners in one metric, and the tilts say how moving the foot changes the speed at the step's midpoint.
 template <std::size_t N>
 struct StepCost {
   Corners<N> legs;
@@ -20,14 +20,18 @@ struct StepCost {
   Taylor<N> at(const Scalars<N>& weights) const {
     const Vec<3> step = blend(legs, weights);
     const double length = step.norm();
-    const double inverse = 1 / std::max(length, std::numeric_limits<double>::min());
+    const double inverse = 1 / std::max(length, 1e-150);
+    const double slowing = 1 / (1 + blend(tilts, weights));
     Mat<3, N - 1> edges;
-    for (std::size_t k = 1; k < N; ++k) edges.col(k - 1) = legs[k] - legs[0];
+    Vec<N - 1> speeding;
+    for (std::size_t k = 1; k < N; ++k) {
+      edges.col(k - 1) = legs[k] - legs[0];
+      speeding[k - 1] = (tilts[k] - tilts[0]) * slowing;
+    }
     const Vec<N - 1> along = edges.transpose() * step * inverse;
-    Taylor<N> result{length + blend(tilts, weights), along,
-                     (edges.transpose() * edges - along * along.transpose()) * inverse};
-    for (std::size_t k = 1; k < N; ++k) result.slope[k - 1] += tilts[k] - tilts[0];
-    return result;
+    const Vec<N - 1> slope = (along - length * speeding) * slowing;
+    const Mat<N - 1> turning = (edges.transpose() * edges - along * along.transpose()) * (inverse * slowing);
+    return {length * slowing, slope, turning - slope * speeding.transpose() - speeding * slope.transpose()};
   }
 };
 
@@ -46,6 +50,22 @@ namespace curved_step_detail {
 
 /// Newton's method stops when it would turn the step by less than this angle; what is left is of its square.
 constexpr double settled_angle = 1e-4;
+
+/// The foot of the straight ray from the centre of the front's curvature: the answer, for a cone in a constant metric.
+inline double foot_towards_centre(const CornerData<2>& data, const StepCost<2>& cost, double fallback) {
+  const Vec<3> edge = cost.legs[1] - cost.legs[0];
+  const double squared_length = edge.squaredNorm();
+  const double rise = data.u[1] - data.u[0];
+  const double slope = rise - data.excess[0][1];
+  const double radius = squared_length - rise * (rise + data.excess[1][0]);  // Times `turn`.
+  const double turn = data.excess[0][1] + data.excess[1][0];
+  const double along = -cost.legs[0].dot(edge);
+  const double target_height = std::sqrt(cost.legs[0].squaredNorm() * squared_length - along * along);
+  const double centre_height = radius * std::sqrt(squared_length - slope * slope);
+  const double weight = (along * centre_height - radius * slope * target_height) /
+                        (squared_length * (centre_height + turn * target_height));
+  return radius > 0 && std::abs(weight - fallback) < 0.5 ? std::clamp(weight, 0.0, 1.0) : fallback;
+}
 
 /// Newton's method inside a bracket.
 template <typename Front>
@@ -97,7 +117,7 @@ inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const StepCo
       curvature = step.curvature;
     Vec<2> shift = -curvature.inverse() * slope;
     if (u.value + step.value < best.value) best = {u.value + step.value, weights};
-    if (!shift.allFinite()) {
+    if (!shift.allFinite() || !(curvature(0, 0) > 0 && curvature.determinant() > 0)) {
       next.fill(-1);
       break;
     }
@@ -135,7 +155,7 @@ CurvedFoot<N> curved_step(const CornerData<N>& data, const StepCost<N>& cost, co
   using namespace curved_step_detail;
   CurvedFoot<N> best;
   if constexpr (N == 1) {
-    return {data.u[0] + cost.legs[0].norm() + cost.tilts[0], {1}};
+    return {data.u[0] + cost.legs[0].norm() / (1 + cost.tilts[0]), {1}};
   } else {
     for (std::size_t i = 0; i < N; ++i) {
       if (data.u[i] < infinity) continue;
@@ -150,8 +170,9 @@ CurvedFoot<N> curved_step(const CornerData<N>& data, const StepCost<N>& cost, co
       return best;
     }
     if constexpr (N == 2) {
-      if (const auto arc = ArcFront::fit(data)) return descend_on_edge(*arc, cost, guess[1]);
-      return descend_on_edge(CubicFront<2>(data), cost, guess[1]);
+      const double weight = foot_towards_centre(data, cost, guess[1]);
+      if (const auto arc = ArcFront::fit(data)) return descend_on_edge(*arc, cost, weight);
+      return descend_on_edge(CubicFront<2>(data), cost, weight);
     } else {
       return descend_on_triangle(data, cost, guess);
     }

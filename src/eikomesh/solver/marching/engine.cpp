@@ -29,8 +29,12 @@ class CurvedReader : public Reader {
       weights[k] = place.weights[k];
       if (weights[k] > 1 - 1e-12) return u[k];
     }
-    const JetReader<Dim> jets(setting(), *stencil_, start(), {solution.gradient, sides_});
-    const CornerData<count> data = jets.read(place.cell, corners, u);
+    const JetReader<Dim> jets(setting(), *stencil_, start(), {solution.gradient, sides_, solution.source});
+    if (stencil_->cell(place.cell).is_twisted) return blend(u, weights);
+    Scalars<Dim> centre;
+    centre.fill(1.0 / Dim);
+    const double contrast = StepGeometry<Dim, Mat<3>>(setting(), *stencil_, place.cell, 0, centre).contrast();
+    const CornerData<count> data = jets.read(place.cell, corners, u, contrast);
     if (!data.has_kink()) return CubicFront<count>(data).at(weights).value;
     double least = infinity;
     for (std::size_t corner = 0; corner < count; ++corner) {

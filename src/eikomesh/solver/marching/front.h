@@ -19,8 +19,13 @@ struct CornerData {
   std::array<Scalars<N>, N> length{};  ///< The costs of the edges.
   double contrast = 0;                 ///< The relative change of the medium across the simplex.
 
+  /// g at the point source that the front came from, or minus infinity.
+  double tip = -infinity;
+
+  bool gradients_differ = false;  ///< By more than a resolved front would allow.
+
   CornerData<N - 1> facet(std::size_t dropped) const {
-    CornerData<N - 1> rest{without(u, dropped), {}, {}, contrast};
+    CornerData<N - 1> rest{without(u, dropped), {}, {}, contrast, tip, gradients_differ};
     for (std::size_t i = 0; i + 1 < N; ++i) {
       rest.excess[i] = without(excess[i < dropped ? i : i + 1], dropped);
       rest.length[i] = without(length[i < dropped ? i : i + 1], dropped);
@@ -34,7 +39,7 @@ struct CornerData {
       for (std::size_t j = 0; j < i; ++j) {
         const double one = std::isnan(excess[i][j]) ? excess[j][i] : excess[i][j];
         const double other = std::isnan(excess[j][i]) ? one : excess[j][i];
-        if (one + other < -std::max(0.1, 2 * contrast) * length[i][j]) return true;
+        if (one + other < -(gradients_differ ? 1e-9 : std::max(0.1, 2 * contrast)) * length[i][j]) return true;
       }
     }
     return false;
@@ -119,7 +124,11 @@ class CubicFront {
         spread += data.length[i][j] * data.length[i][j] - rise * rise - 2 * (data.u[i] - base) * data.excess[i][j];
       }
     }
-    return excess > 0 && spread > 1e-6 * excess * data.length[0][1] ? excess / spread : 0;
+    const double fitted = excess > 0 && spread > 1e-6 * excess * data.length[0][1] ? excess / spread : 0;
+    // A varying medium blurs the fit, which matters near a point source. Unless it points to a nearer fan, g is better.
+    const double height = base - data.tip;
+    const bool tells_little = spread < 0.2 * data.length[0][1] * data.length[0][1];
+    return height > 0 && height < infinity && (fitted * height < 2 || tells_little) ? 1 / height : fitted;
   }
 
   void fit_edge(const CornerData<N>& data, std::size_t i, std::size_t j) {
@@ -152,11 +161,11 @@ class CubicFront {
 /// beside a shadow's border, behind a re-entrant corner or the end of a line source, which no polynomial can follow.
 class ArcFront {
  public:
-  /// None unless the front turns sharply along the edge, and more than the medium does.
+  /// None unless the front turns sharply along the edge and is no cone, both by more than the medium explains.
   static std::optional<ArcFront> fit(const CornerData<2>& data) {
     const double first = data.excess[0][1];
     const double second = data.excess[1][0];
-    if (!(std::min(first, second) > 0 && first + second > std::max(0.01, 10 * data.contrast) * data.length[0][1])) {
+    if (!(std::min(first, second) > 0 && first + second > std::max(0.01, 2 * data.contrast) * data.length[0][1])) {
       return std::nullopt;
     }
     ArcFront front;
@@ -168,7 +177,9 @@ class ArcFront {
       return std::sqrt(front.squared_length_ - front.slopes_[end] * front.slopes_[end]);
     };
     const double versine = (Vec<2>(first + second, across(1) - across(0))).squaredNorm() / (2 * front.squared_length_);
-    front.arc_end_ = first - second <= versine * (data.u[1] - data.u[0]) ? 1 : 0;
+    const double off_cone = first - second - versine * (data.u[1] - data.u[0]);
+    if (std::abs(off_cone) < std::max(0.03, 10 * data.contrast) * (first + second)) return std::nullopt;
+    front.arc_end_ = off_cone <= 0 ? 1 : 0;
     front.radius_ = (front.arc_end_ == 1 ? first : second) / versine;
     return front;
   }

@@ -8,10 +8,11 @@
 
 namespace eikomesh {
 
-/// The gradients that the nodes carry, and on which side of an interface each holds.
+/// The gradients that the nodes carry, on which side of an interface each holds, and from which source it came.
 struct Gradients {
   std::span<const Point> values;
   std::span<const Index> sides;
+  std::span<const Index> sources;
 };
 
 /// Turns nodes' values and gradients into the data of a curved front, within one cell's medium.
@@ -27,9 +28,12 @@ class JetReader {
 
   /// For N corners of a stencil cell, with the values `u` there.
   template <std::size_t N>
-  CornerData<N> read(Index number, const std::array<int, N>& corners, const Scalars<N>& u) const {
+  CornerData<N> read(Index number, const std::array<int, N>& corners, const Scalars<N>& u, double contrast) const {
     const StencilCell<Dim>& cell = stencil_.cell(number);
-    CornerData<N> data{u};
+    CornerData<N> data{.u = u, .contrast = contrast};
+    if (contrast > 0) {
+      data.tip = start_.tip_value(gradients_.sources[cell.nodes[corners[std::ranges::min_element(u) - u.begin()]]]);
+    }
     std::array<bool, N> holds{};
     for (std::size_t i = 0; i < N; ++i) holds[i] = u[i] < infinity && gradient_holds(number, corners[i]);
     for (std::size_t i = 1; i < N; ++i) {
@@ -39,34 +43,31 @@ class JetReader {
         const Index b = cell.nodes[corners[j]];
         const Vec<3> edge = to_vec(setting_.mesh.point(b)) - to_vec(setting_.mesh.point(a));
         const bool joined = start_.joins(a, b);
+        // An edge between anchors may pass through a point source, where the least error in its slopes is magnified.
+        const bool skirts_a_tip = joined && start_.is_anchor(a) && start_.is_anchor(b);
         const auto excess = [&](bool known, Index from, Index to, double rise, double sign) {
-          if (!known && !holds_along(from, to)) return joined ? std::numeric_limits<double>::quiet_NaN() : -infinity;
-          return rise - sign * edge.dot(to_vec(gradients_.values[from]));
+          if (skirts_a_tip || (!known && !holds_along(from, to)))
+            return joined ? std::numeric_limits<double>::quiet_NaN() : -infinity;
+          const double slope = sign * edge.dot(to_vec(gradients_.values[from]));
+          // No solution is steeper than the edge's cost, so such a gradient belongs to another medium.
+          const bool possible = std::abs(slope) <= (1.2 + contrast) * cell.length(corners[i], corners[j]);
+          return possible || !joined ? rise - slope : std::numeric_limits<double>::quiet_NaN();
         };
         data.excess[i][j] = excess(holds[i], a, b, u[j] - u[i], 1);
         data.excess[j][i] = excess(holds[j], b, a, u[i] - u[j], -1);
         data.length[i][j] = data.length[j][i] = cell.length(corners[i], corners[j]);
-        if (setting_.medium.is_constant_in_cells()) continue;
-        data.contrast = std::max(data.contrast, contrast(number, corners[i], corners[j], edge));
+        if (holds[i] && holds[j] && data.excess[i][j] + data.excess[j][i] < 0 && !setting_.medium.is_isotropic()) {
+          // Under anisotropy all edges of a cell may run nearly along a ridge, and their slopes then hide it.
+          const Mat<3> velocity = setting_.medium.velocities().matrix(stencil_.sample(number, corners[i]));
+          data.gradients_differ |=
+              (velocity * (to_vec(gradients_.values[a]) - to_vec(gradients_.values[b]))).norm() > 1;
+        }
       }
     }
     return data;
   }
 
  private:
-  /// The relative change of an edge's cost from one end to the other, at most.
-  double contrast(Index number, int i, int j, const Vec<3>& edge) const {
-    const Velocities& velocities = setting_.medium.velocities();
-    const Index a = stencil_.sample(number, i);
-    const Index b = stencil_.sample(number, j);
-    if (velocities.is_isotropic()) return velocities.contrast(a, b);
-    const Mat<3> slowness = (velocities.matrix(a) + velocities.matrix(b)).inverse();
-    const Vec<3> control = slowness * edge;
-    const Vec<3> change = slowness * ((velocities.matrix(a) - velocities.matrix(b)) * control);
-    const double relative = 2 * std::sqrt(change.squaredNorm() / control.squaredNorm());
-    return relative < 1 ? relative : 1;
-  }
-
   bool gradient_holds(Index number, int corner) const {
     const Index node = stencil_.cell(number).nodes[corner];
     const Index side = gradients_.sides[node];

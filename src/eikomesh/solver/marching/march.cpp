@@ -13,7 +13,7 @@ namespace {
 constexpr int most_curved_visits = 24;
 
 double default_tolerance(const Mesh& mesh, bool curved) {
-  if (mesh.dimension() == 2) return 1e-10;
+  if (mesh.dimension() == 2) return curved ? 1e-10 : 1e-7;
   // Tetrahedra are rarely acute and need iterating, so they stop well below the scheme's own error instead.
   const double spacing = 1 / std::cbrt(mesh.node_count());
   return curved ? 0.1 * spacing * spacing : 0.03 * spacing;
@@ -27,19 +27,22 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
     : setting_(setting),
       stencil_(stencil),
       start_(start),
-      curved_(setting.options.scheme == Scheme::second_order),
-      tolerance_(setting.options.tolerance.value_or(default_tolerance(setting.mesh, curved_))),
+      tolerances_{setting.options.tolerance.value_or(default_tolerance(setting.mesh, false)),
+                  setting.options.tolerance.value_or(default_tolerance(setting.mesh, true))},
       limit_(setting.options.max_value),
       states_(setting.mesh.node_count()),
       gradients_(states_.size()),
       sides_(states_.size(), no_index),
       sources_(states_.size(), no_index),
-      update_(setting, stencil, start, states_, sources_, {gradients_, sides_}),
+      update_(setting, stencil, start, states_, {gradients_, sides_, sources_}),
       queue_(setting.mesh.node_count()),
       wanted_(wanted.begin(), wanted.end()) {
   std::ranges::sort(wanted_);
   wanted_.erase(std::unique(wanted_.begin(), wanted_.end()), wanted_.end());
   wanted_left_ = wanted_.size();
+  for (Index node = 0; setting.options.scheme == Scheme::second_order && node < std::ssize(states_); ++node) {
+    states_[node].is_curved = !stencil.is_twisted(node);
+  }
   for (const Start::Seed& seed : start.seeds()) {
     NodeState& state = states_[seed.node];
     state.is_seed = true;
@@ -118,14 +121,14 @@ std::array<Index, Dim + 1> March<Dim>::parents(Index node) const {
 template <int Dim>
 Step March<Dim>::best_step(Index node) {
   const NodeState& state = states_[node];
-  const bool curved = curved_ && state.visits < most_curved_visits;
+  const bool curved = state.is_curved;
   Step step = state.via == no_index ? Step{} : update_.step_across(state.via, node, curved);
   // A first step that ends inside a smooth facet is the ray itself.
   const bool certain = state.visits == 0 && !step.on_rim && !step.at_kink && !state.is_seed;
   if (curved && !certain) update_.search_other_cells(node, state.is_seed && !state.is_anchor, step);
   if (!state.is_seed) return step;
   const Arrival seed = start_.seed_at(node);
-  return step.arrival.u < seed.u - tolerance_ * step.length ? step : Step{seed};
+  return step.arrival.u < seed.u - tolerance(node) * step.length ? step : Step{seed};
 }
 
 template <int Dim>
@@ -133,16 +136,15 @@ void March<Dim>::visit(Index node) {
   if (++visits_ % 65536 == 0) setting_.report_progress(0.99 * reached_ / states_.size());
   NodeState& state = states_[node];
   const Step step = best_step(node);
-  const double change = state.value - step.arrival.u;
-  const bool may_rise = curved_ && state.visits < most_curved_visits;
-  if (state.visits < most_curved_visits) ++state.visits;
-  if (!may_rise && change < 0) return;
+
+  if (!state.is_curved && step.arrival.u > state.value) return;
+  if (state.visits < most_curved_visits && ++state.visits == most_curved_visits) state.is_curved = false;
   if (state.value == infinity) note_first_value(node, step);
   state.via = step.via;
   state.support = step.support;
-  state.on_rim = step.on_rim;
+  state.on_rim = state.is_curved && step.on_rim;
   state.key = step.arrival.u;
-  if (std::abs(change) <= tolerance_ * step.length) return;
+  if (!is_news(node, step)) return;
   state.value = step.arrival.u;
   gradients_[node] = step.arrival.gradient;
   sides_[node] = step.arrival.side;
@@ -168,13 +170,14 @@ void March<Dim>::pass_on(Index node) {
     const StencilCell<Dim>& cell = stencil_.cell(number);
     const int changed = cell.corner_of(node);
     const auto values = update_.values_in(cell);
-    const unsigned parted = is_anchor || Dim == 3 ? update_.parted_edges(cell) : 0;
+    const unsigned parted = is_anchor || Dim == 3 ? update_.parted_edges(cell) : cell.parted;
     for (int k = 0; k < Dim; ++k) {
       const int target = StencilCell<Dim>::facet_corner(changed, k);
       if (!cell.updates(target)) continue;
-      if (values[target] <= values[changed] && !cell.is_obtuse_at(target) && !again) continue;
-      const double linear = LinearStep<Dim>(cell, target, values, parted).value_through(changed);
       NodeState& state = states_[cell.nodes[target]];
+      // Across an acute angle, a later node can help only by curving the facet that a foot on its rim belongs to.
+      if (values[target] <= values[changed] && !cell.is_obtuse_at(target) && !again && !state.on_rim) continue;
+      const double linear = LinearStep<Dim>(cell, target, values, parted).value_through(changed);
       if (values[target] < infinity) {
         reconsider(cell.nodes[target], number, target, changed, linear);
       } else if (linear < state.key) {
@@ -190,21 +193,36 @@ template <int Dim>
 void March<Dim>::reconsider(Index node, Index number, int target, int changed, double linear) {
   NodeState& state = states_[node];
   const StencilCell<Dim>& cell = stencil_.cell(number);
-  double offer = linear;
-  if (curved_ && state.visits < most_curved_visits) {
-    if (state.via == number && (state.support >> changed & 1) != 0) return wake(node, state.value);
-    if (state.is_postponed || queue_.holds(node)) {
-      if (linear < state.key) std::tie(state.key, state.via) = std::pair(linear, number);
-      return;
-    }
-    const bool complete = std::ranges::max(update_.values_in(cell)) < infinity;
-    if (linear >= state.value && !(state.on_rim && complete)) return;
-    offer = update_.step_across(number, node, true).arrival.u;
+  if (!state.is_curved) {
+    if (!(linear < std::min(state.key, state.value - tolerance(node) * cell.length(target, changed)))) return;
+    std::tie(state.key, state.via) = std::pair(linear, number);
+    return wake(node, linear);
   }
-  if (!(offer < std::min(state.key, state.value - tolerance_ * cell.length(target, changed)))) return;
-  state.key = offer;
-  state.via = number;
-  wake(node, offer);
+  if (state.via == number && (state.support >> changed & 1) != 0) return wake(node, state.value);
+  if (state.is_postponed || queue_.holds(node)) {
+    if (linear < state.key) std::tie(state.key, state.via) = std::pair(linear, number);
+    return;
+  }
+  if (linear >= state.value &&
+      !(state.on_rim && update_.extends_foot(cell, target, update_.values_in(cell), state.via, state.support))) {
+    return;
+  }
+  const Step step = update_.step_across(number, node, true);
+  if (!(step.arrival.u < state.key) || !is_news(node, step)) return;
+  std::tie(state.key, state.via) = std::pair(step.arrival.u, number);
+  wake(node, state.key);
+}
+
+template <int Dim>
+bool March<Dim>::is_news(Index node, const Step& step) const {
+  double change = std::abs(states_[node].value - step.arrival.u);
+  // A turn of the gradient moves the cubic on an edge by about a tenth of the angle times its length.
+  if (states_[node].is_curved && change < infinity && change > 1e-14 * std::abs(step.arrival.u)) {
+    const Vec<3> gradient = to_vec(step.arrival.gradient);
+    if (!gradient.isZero(0))
+      change += 0.1 * step.length * (gradient - to_vec(gradients_[node])).norm() / gradient.norm();
+  }
+  return change > tolerance(node) * step.length + 1e-14 * std::abs(step.arrival.u);
 }
 
 template <int Dim>

@@ -26,6 +26,9 @@ class March {
   Step best_step(Index node);
   void pass_on(Index node);
   void reconsider(Index node, Index number, int target, int changed, double linear);
+  /// Whether a step changes a node by enough for its neighbours to hear of it.
+  bool is_news(Index node, const Step& step) const;
+  double tolerance(Index node) const { return tolerances_[states_[node].is_curved ? 1 : 0]; }
   void wake(Index node, double key);
   void note_first_value(Index node, const Step& step);
   std::array<Index, Dim + 1> parents(Index node) const;
@@ -33,9 +36,8 @@ class March {
   const Setting& setting_;
   const Stencil<Dim>& stencil_;
   const Start& start_;
-  bool curved_;
-  double tolerance_;
-  double limit_;  ///< Keys above this are not visited.
+  std::array<double, 2> tolerances_;  ///< For linear and for curved steps.
+  double limit_;                      ///< Keys above this are not visited.
   std::vector<NodeState> states_;
   std::vector<Point> gradients_;
   std::vector<Index> sides_;

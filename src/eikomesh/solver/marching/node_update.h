@@ -17,7 +17,8 @@ struct NodeState {
   std::uint8_t visits = 0;
   bool is_seed : 1 = false;
   bool is_anchor : 1 = false;
-  bool on_rim : 1 = false;  ///< The foot lay on its facet's rim, so a facet that is completed later may be better.
+  bool is_curved : 1 = false;  ///< It takes second-order steps.
+  bool on_rim : 1 = false;     ///< The foot lay on its facet's rim, so a facet that is completed later may be better.
   bool is_postponed : 1 = false;
 };
 
@@ -38,12 +39,12 @@ class NodeUpdate {
   using Values = Scalars<Dim + 1>;
 
   NodeUpdate(const Setting& setting, const Stencil<Dim>& stencil, const Start& start, std::span<const NodeState> states,
-             std::span<const Index> sources, Gradients gradients)
+             Gradients gradients)
       : setting_(setting),
         stencil_(stencil),
         start_(start),
         states_(states),
-        sources_(sources),
+        sources_(gradients.sources),
         jets_(setting, stencil, start, gradients) {}
 
   Values values_in(const StencilCell<Dim>& cell) const {
@@ -54,7 +55,7 @@ class NodeUpdate {
 
   /// A bit for each edge along which u may not be interpolated.
   unsigned parted_edges(const StencilCell<Dim>& cell) const {
-    unsigned parted = 0;
+    unsigned parted = cell.parted;
     for (int i = 1; i <= Dim; ++i) {
       for (int j = 0; states_[cell.nodes[i]].is_anchor && j < i; ++j) {
         if (!start_.joins(cell.nodes[i], cell.nodes[j])) parted |= 1U << StencilCell<Dim>::edge(i, j);
@@ -83,7 +84,8 @@ class NodeUpdate {
         const Values values = values_in(cell);
         if (std::ranges::min(without(values, target)) == infinity || std::ranges::count(tried_, number) > 0) continue;
         const auto linear = LinearStep<Dim>(cell, target, values, parted_edges(cell)).best();
-        if (!all && linear.value >= best.arrival.u && !extends_foot(cell, target, values, best)) continue;
+        const bool adjoins = best.on_rim && extends_foot(cell, target, values, best.via, best.support);
+        if (!all && !adjoins && linear.value >= best.arrival.u) continue;
         tried_.push_back(number);
         const Step step = complete(number, target, values, linear, true);
         if (!(step.arrival.u < best.arrival.u)) continue;
@@ -93,21 +95,25 @@ class NodeUpdate {
     }
   }
 
- private:
-  /// Whether a cell's facet holds a step's foot on its rim, and has a further node that the foot could move towards.
-  bool extends_foot(const StencilCell<Dim>& cell, int target, const Values& values, const Step& step) const {
-    if (!step.on_rim) return false;
+  /// Whether a cell's facet holds the foot of a step, and has a further node that the foot could move towards.
+  bool extends_foot(const StencilCell<Dim>& cell, int target, const Values& values, Index via, unsigned support) const {
     int shared = 0;
     bool further = false;
-    const StencilCell<Dim>& used = stencil_.cell(step.via);
+    const StencilCell<Dim>& used = stencil_.cell(via);
     for (int k = 0; k <= Dim; ++k) {
       if (k == target || values[k] == infinity) continue;
       const int corner = used.corner_of(cell.nodes[k]);
-      const bool supports = used.nodes[corner] == cell.nodes[k] && (step.support >> corner & 1) != 0;
+      const bool supports = used.nodes[corner] == cell.nodes[k] && (support >> corner & 1) != 0;
       shared += supports ? 1 : 0;
       further = further || !supports;
     }
-    return further && shared == std::popcount(step.support);
+    return further && shared == std::popcount(support);
+  }
+
+ private:
+  static bool lies_far_from(const Scalars<Dim>& foot, const Scalars<Dim>& guess) {
+    return (Eigen::Map<const Vec<Dim>>(foot.data()) - Eigen::Map<const Vec<Dim>>(guess.data())).cwiseAbs().maxCoeff() >
+           0.01;
   }
 
   Step complete(Index number, int target, const Values& values, const SimplexOptimum<Dim>& linear, bool curved) const {
@@ -121,14 +127,26 @@ class NodeUpdate {
                    bool curved) const {
     std::array<int, Dim> corners;
     for (int k = 0; k < Dim; ++k) corners[k] = StencilCell<Dim>::facet_corner(target, k);
-    const StepGeometry<Dim, Velocity> geometry(setting_, stencil_, number, target, linear.weights);
+    const StencilCell<Dim>& cell = stencil_.cell(number);
+    StepGeometry<Dim, Velocity> geometry(setting_, stencil_, number, target, linear.weights);
     CurvedFoot<Dim> foot{linear.value, linear.weights};
-    if (curved) foot = curved_step(jets_.read(number, corners, without(values, target)), geometry.cost(), foot.weights);
+
+    if (curved) {
+      const CornerData<Dim> data = jets_.read(number, corners, without(values, target), geometry.contrast());
+      foot = curved_step(data, geometry.cost(), linear.weights);
+      // Near a source the linear foot is too far off to expand an anisotropic medium about.
+      if (!std::is_same_v<Velocity, double> && geometry.contrast() > 0 && lies_far_from(foot.weights, linear.weights)) {
+        geometry = StepGeometry<Dim, Velocity>(setting_, stencil_, number, target, foot.weights);
+        foot = curved_step(data, geometry.cost(), foot.weights);
+      }
+    }
     const auto landing = geometry.land(foot.weights);
 
     Step step{{foot.value + (curved ? landing.correction : 0), to_point(landing.gradient), no_index,
                stencil_.sample(number, target)},
               number};
+    // The floor keeps nodes from lowering each other without end where their gradients are poor.
+    step.arrival.u = std::max(step.arrival.u, std::ranges::min(without(values, target)));
     // A step of no length has no direction, and one along a curve where all speeds vanish has no midpoint cost.
     if (!std::isfinite(step.arrival.u + landing.gradient.sum())) {
       foot = {linear.value, linear.weights};
@@ -139,7 +157,7 @@ class NodeUpdate {
       step.support |= foot.weights[k] > 0 ? 1 << corners[k] : 0;
       if (foot.weights[k] > foot.weights[heaviest]) heaviest = k;
     }
-    const StencilCell<Dim>& cell = stencil_.cell(number);
+    if (!curved) step.arrival.side = no_index;
     step.arrival.source = sources_[cell.nodes[corners[foot.at_kink ? foot.plane : heaviest]]];
     step.on_rim = std::popcount(step.support) < Dim;
     step.at_kink = foot.at_kink;

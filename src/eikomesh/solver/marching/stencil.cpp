@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <numeric>
+#include <unordered_map>
 
+#include "eikomesh/medium/degeneracy.h"
+#include "eikomesh/solver/marching/cell_costs.h"
 #include "eikomesh/solver/marching/widening.h"
 
 namespace eikomesh {
@@ -28,21 +31,30 @@ std::vector<bool> find_rough_nodes(const Mesh& mesh, const SampledMedium& medium
   return rough;
 }
 
+using CutNormals = std::unordered_map<Index, Vec<3>>;
+
+CutNormals cut_normals_by_cell(const Mesh& mesh, const SampledMedium& medium) {
+  CutNormals normals;
+  for (const CutFacet& facet : open_cut_facets(mesh, medium)) normals[facet.cell] = facet.normal;
+  return normals;
+}
+
 template <int Dim>
-StencilCell<Dim> measured_cell(const Mesh& mesh, const SampledMedium& medium, Index number) {
+StencilCell<Dim> measured_cell(const Setting& setting, const CutNormals& cut_normals, Index number) {
+  const SampledMedium& medium = setting.medium;
   StencilCell<Dim> cell;
-  std::copy_n(mesh.cell(number).begin(), Dim + 1, cell.nodes.begin());
+  std::copy_n(setting.mesh.cell(number).begin(), Dim + 1, cell.nodes.begin());
   if (medium.is_blocked(number)) return cell;
   cell.targets = (1 << (Dim + 1)) - 1;
-  const auto edge = [&](Index a, Index b) -> Vec<3> { return to_vec(mesh.point(a)) - to_vec(mesh.point(b)); };
+  std::array<Index, Dim + 1> samples;
+  for (int k = 0; k <= Dim; ++k) samples[k] = medium.sample(number, k);
   if (medium.is_isotropic()) {
     double speeds = 0;
-    for (int k = 0; k <= Dim; ++k) speeds += medium.velocities().speed(medium.sample(number, k));
-    const double slowness = (Dim + 1) / speeds;
-    cell.measure_edges([&](Index a, Index b) { return slowness * edge(a, b).norm(); });
+    for (const Index sample : samples) speeds += medium.velocities().speed(sample);
+    measure_costs(setting.mesh, speeds * (1.0 / (Dim + 1)), cell);
   } else {
-    const Mat<3> slowness = slowness_matrix(medium.centre_velocity(number));
-    cell.measure_edges([&](Index a, Index b) { return (slowness * edge(a, b)).norm(); });
+    const auto on_cut = cut_normals.find(number);
+    measure_costs<Dim>(setting, samples, {.cut_normal = on_cut != cut_normals.end() ? &on_cut->second : nullptr}, cell);
   }
   return cell;
 }
@@ -54,15 +66,19 @@ Stencil<Dim>::Stencil(const Setting& setting)
     : topology_(setting.mesh.topology()),
       medium_(setting.medium),
       mesh_cell_count_(setting.mesh.cell_count()),
-      rough_(find_rough_nodes(setting.mesh, setting.medium)) {
+      rough_(find_rough_nodes(setting.mesh, setting.medium)),
+      twisted_(rough_.size(), false) {
+  const CutNormals cut_normals = cut_normals_by_cell(setting.mesh, medium_);
   mesh_cells_.reserve(mesh_cell_count_);
   for (Index number = 0; number < mesh_cell_count_; ++number) {
-    mesh_cells_.push_back(measured_cell<Dim>(setting.mesh, medium_, number));
+    mesh_cells_.push_back(measured_cell<Dim>(setting, cut_normals, number));
+    note_twist(mesh_cells_.back());
   }
   if constexpr (Dim == 2) {
     if (!setting.mesh.flat_axis()) return;
     for (const WideCell& wide : widen_obtuse_corners(setting, rough_, mesh_cells_)) {
       wide_cells_.push_back(wide.cell);
+      note_twist(wide.cell);
       wide_samples_.push_back(wide.samples);
     }
     if (!wide_cells_.empty()) list_cells_at_nodes(setting.mesh.node_count());
@@ -83,6 +99,13 @@ void Stencil<Dim>::list_cells_at_nodes(Index node_count) {
   }
   for (Index node = 0; node < node_count; ++node) {
     for (const Index number : topology_.cells_at(node)) node_cells_[--offsets_[node]] = number;
+  }
+}
+
+template <int Dim>
+void Stencil<Dim>::note_twist(const StencilCell<Dim>& cell) {
+  for (int k = 0; cell.is_twisted && k <= Dim; ++k) {
+    if (cell.updates(k)) twisted_[cell.nodes[k]] = true;
   }
 }
 

@@ -16,6 +16,8 @@ struct StencilCell {
   std::array<Index, corners> nodes{};
   std::uint8_t targets = 0;  ///< A bit for each corner that steps across this cell.
   std::uint8_t obtuse = 0;   ///< A bit for each corner with an obtuse angle, which a later node can still lower.
+  std::uint8_t parted = 0;   ///< A bit for each edge along which u may not be interpolated.
+  bool is_twisted = false;   ///< The anisotropy turns too fast here for a second-order step.
   std::array<double, corners * Dim / 2> lengths{};
 
   static constexpr int edge(int i, int j) {
@@ -36,11 +38,11 @@ struct StencilCell {
   /// The k-th corner of the facet opposite `target`.
   static constexpr int facet_corner(int target, int k) { return k < target ? k : k + 1; }
 
-  /// Sets the lengths and the obtuse corners; `cost` gives the cost of the step between two nodes.
+  /// Sets the lengths and the obtuse corners; `cost` gives the cost of the step between two corners.
   template <typename Cost>
   void measure_edges(const Cost& cost) {
     for (int i = 1; i < corners; ++i) {
-      for (int j = 0; j < i; ++j) lengths[edge(i, j)] = cost(nodes[i], nodes[j]);
+      for (int j = 0; j < i; ++j) lengths[edge(i, j)] = cost(i, j);
     }
     obtuse = 0;
     for (int corner = 0; corner < corners; ++corner) {

@@ -45,22 +45,31 @@ class StepGeometry {
     for (int k = 0; k < Dim; ++k) cost_.legs[k] = slowness_ * edges_[k];
     if (!varies_) return;
 
-    const Vec<3> control = blend(cost_.legs, guess);
-    const Vec<3> pull = slowness_ * control.normalized();
-    for (int k = 0; k < Dim; ++k) savings_[k] = pull.dot(changes[k] * control) / 2;
-    const double at_guess = blend(savings_, guess);
+    measure_contrast(changes);
+    const Vec<3> direction = blend(cost_.legs, guess).normalized();
+    for (int k = 0; k < Dim; ++k) {
+      if constexpr (isotropic) {
+        gains_[k] = changes[k] * slowness_ / 2;
+      } else {
+        gains_[k] = (slowness_ * direction).dot(changes[k] * direction) / 2;
+      }
+    }
+    const double at_guess = blend(gains_, guess);
     // The expansion means nothing where the medium changes by its own size within a step, as next to Sigma_0.
-    const double widest = std::max(std::ranges::max(savings_) - at_guess, at_guess - std::ranges::min(savings_));
-    varies_ = widest < 0.5 * control.norm();
-    for (int k = 0; varies_ && k < Dim; ++k) cost_.tilts[k] = at_guess - savings_[k];
+    varies_ = std::max(std::ranges::max(gains_) - at_guess, at_guess - std::ranges::min(gains_)) < 0.5;
+    for (int k = 0; varies_ && k < Dim; ++k) cost_.tilts[k] = gains_[k] - at_guess;
   }
 
   const StepCost<Dim>& cost() const { return cost_; }
 
+  /// The most by which the cost of one of the cell's edges changes from end to end, relative to that cost.
+  double contrast() const { return contrast_; }
+
   Landing land(const Scalars<Dim>& foot) const {
     const Vec<3> control = blend(cost_.legs, foot);
+    const double slowing = 1 / (1 + blend(cost_.tilts, foot));
     const double length = control.norm();
-    Landing landing{slowness_ * control / length};
+    Landing landing{slowness_ * control * (slowing / length)};
     if (!varies_) return landing;
 
     // Moving the target also moves the midpoint, which bends the ray.
@@ -68,13 +77,14 @@ class StepGeometry {
     for (int k = 0; k < Dim; ++k) edges.col(k) = edges_[k];
     const Mat<Dim> gram = edges.transpose() * edges;
     if (!(gram.determinant() > 1e-10 * gram.diagonal().prod())) return landing;
-    const Vec<3> bend = edges * (gram.inverse() * Eigen::Map<const Vec<Dim>>(savings_.data()));
+    const Vec<3> bend =
+        edges * (gram.inverse() * Eigen::Map<const Vec<Dim>>(gains_.data())) * (length * slowing * slowing);
     landing.gradient += bend;
     const double norm = (at_target_ * landing.gradient).norm();
-    if (std::abs(norm - 1) < 0.1) landing.gradient /= norm;
+    if (std::abs(norm - 1) < 0.1) landing.gradient *= 1 / norm;
 
     // The third-order terms of the midpoint rule and of the ray's curvature; exact for a linear speed.
-    const double along = blend(savings_, foot) / length;
+    const double along = blend(gains_, foot);
     const double relative = along * along / 2 - (middle_ * bend).squaredNorm() / 6;
     if (std::abs(relative) < 0.05) landing.correction = relative * length;
     return landing;
@@ -83,12 +93,27 @@ class StepGeometry {
  private:
   static constexpr bool isotropic = std::is_same_v<Velocity, double>;
 
+  void measure_contrast(const std::array<Velocity, Dim>& changes) {
+    const auto note = [&](const Velocity& change, [[maybe_unused]] const Vec<3>& leg) {
+      if constexpr (isotropic) {
+        contrast_ = std::max(contrast_, std::abs(change) * slowness_);
+      } else {
+        contrast_ = std::max(contrast_, std::sqrt((slowness_ * (change * leg)).squaredNorm() / leg.squaredNorm()));
+      }
+    };
+    for (int i = 0; i < Dim; ++i) {
+      note(changes[i], cost_.legs[i]);
+      for (int j = 0; j < i; ++j) note(changes[i] - changes[j], cost_.legs[i] - cost_.legs[j]);
+    }
+  }
+
   bool varies_;
+  double contrast_ = 0;
   Corners<Dim> edges_;  ///< From the facet's corners to the target.
   Velocity at_target_;
   Velocity middle_;
   Velocity slowness_;
-  Scalars<Dim> savings_{};  ///< What the step would save if its midpoint moved halfway along each edge.
+  Scalars<Dim> gains_{};  ///< The relative gain in speed if the midpoint moved by half of each edge.
   StepCost<Dim> cost_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/solver/marching/cell_costs.h"
 
 namespace eikomesh {
 
@@ -10,11 +11,13 @@ namespace {
 
 /// Bounds the work where sigma is nearly singular and no node would ever make the angle acute.
 constexpr int most_cells_crossed = 400;
+constexpr int most_splits = 40;
 
 class AngleSplitter {
  public:
   AngleSplitter(const Setting& setting, const std::vector<bool>& rough, double widest_cosine)
-      : mesh_(setting.mesh),
+      : setting_(setting),
+        mesh_(setting.mesh),
         topology_(mesh_.topology()),
         medium_(setting.medium),
         rough_(rough),
@@ -22,7 +25,7 @@ class AngleSplitter {
         across_((*mesh_.flat_axis() + 1) % 3),
         up_((*mesh_.flat_axis() + 2) % 3) {}
 
-  /// Appends the parts of an angle, or returns false if it cannot be split.
+  /// Appends the parts of an angle. Returns whether they can stand in for it.
   bool split(Index cell, int corner, std::vector<WideCell>& parts) {
     const auto vertex = [&](int k) { return Vertex{mesh_.cell(cell)[k % 3], medium_.sample(cell, k % 3)}; };
     apex_ = vertex(corner);
@@ -30,10 +33,13 @@ class AngleSplitter {
     Vertex left = vertex(corner + 2);
     if (sine(right.node, left.node) < 0) std::swap(right, left);
     budget_ = most_cells_crossed;
-    return split_between(right, left, {cell, right.node, left.node}, parts);
+    leaves_a_gap_ = false;
+    return split_between(right, left, {cell, right.node, left.node}, 0, parts) == Outcome::split && !leaves_a_gap_;
   }
 
  private:
+  enum class Outcome { split, met_a_wall, gave_up };
+
   struct Vertex {
     Index node;
     Index sample;
@@ -62,6 +68,11 @@ class AngleSplitter {
            (!medium_.is_isotropic() && rough_[node] && medium_.velocities().contrast(before, after) < 0.1);
   }
 
+  /// Whether the medium has changed so much since the apex that its two values no longer tell what lies between.
+  bool has_turned_away(Index sample) const {
+    return sample != apex_.sample && medium_.velocities().contrast(apex_.sample, sample) > 0.25;
+  }
+
   /// The cell beyond a portal, or no_index at a wall or an interface.
   Index pass(const Portal& portal) const {
     const Index beyond = topology_.neighbour(portal.cell, third_corner(portal.cell, portal));
@@ -77,13 +88,14 @@ class AngleSplitter {
     return static_cast<int>(std::ranges::find_if(nodes, is_third) - nodes.begin());
   }
 
-  bool split_between(const Vertex& right, const Vertex& left, Portal portal, std::vector<WideCell>& parts) {
+  Outcome split_between(const Vertex& right, const Vertex& left, Portal portal, int depth,
+                        std::vector<WideCell>& parts) {
     while (budget_-- > 0) {
       portal.cell = pass(portal);
-      if (portal.cell == no_index) return false;
+      if (portal.cell == no_index) return Outcome::met_a_wall;
       const int corner = third_corner(portal.cell, portal);
       const Vertex found{mesh_.cell(portal.cell)[corner], medium_.sample(portal.cell, corner)};
-      if (found.node == apex_.node) return false;
+      if (found.node == apex_.node || has_turned_away(found.sample)) break;
       if (sine(right.node, found.node) < 1e-7) {
         portal.right = found.node;
       } else if (sine(found.node, left.node) < 1e-7) {
@@ -91,27 +103,33 @@ class AngleSplitter {
       } else {
         // Each half has its own budget, so that the result does not depend on which is taken first.
         const int budget = budget_;
-        add_or_split(right, found, {portal.cell, portal.right, found.node}, parts);
+        add_or_split(right, found, {portal.cell, portal.right, found.node}, depth + 1, parts);
         budget_ = budget;
-        add_or_split(found, left, {portal.cell, found.node, portal.left}, parts);
-        return true;
+        add_or_split(found, left, {portal.cell, found.node, portal.left}, depth + 1, parts);
+        return Outcome::split;
       }
     }
-    return false;
+    return Outcome::gave_up;
   }
 
-  void add_or_split(const Vertex& right, const Vertex& left, const Portal& portal, std::vector<WideCell>& parts) {
-    const Velocities& velocities = medium_.velocities();
-    const Mat<3> slowness = slowness_matrix(velocities.matrix(apex_.sample) / 2 +
-                                            (velocities.matrix(right.sample) + velocities.matrix(left.sample)) / 4);
+  void add_or_split(const Vertex& right, const Vertex& left, const Portal& portal, int depth,
+                    std::vector<WideCell>& parts) {
     WideCell part{{{apex_.node, right.node, left.node}, 1}, {apex_.sample, right.sample, left.sample}};
-    part.cell.measure_edges(
-        [&](Index a, Index b) { return (slowness * (to_vec(mesh_.point(a)) - to_vec(mesh_.point(b)))).norm(); });
-    if (!part.cell.has_angle_wider_than(0, widest_cosine_) || !split_between(right, left, portal, parts)) {
-      parts.push_back(part);
+    measure_costs<2>(setting_, part.samples, {.is_wide = true}, part.cell);
+    if (part.cell.has_angle_wider_than(0, widest_cosine_)) {
+      const Outcome outcome = depth < most_splits ? split_between(right, left, portal, depth, parts) : Outcome::gave_up;
+      if (outcome == Outcome::split) return;
+      // An angle that stays obtuse because the medium turns is no real triangle; steps inside it would only circle.
+      if (part.cell.is_twisted) part.cell.parted = 0b111;
+      const bool next_to_a_wall = outcome == Outcome::met_a_wall && most_cells_crossed - budget_ < 4;
+      leaves_a_gap_ = leaves_a_gap_ || (part.cell.parted != 0 && next_to_a_wall);
     }
+    // Next to a curved Sigma_0 the twist does not fall as the mesh is refined, and only the mesh's cells converge.
+    leaves_a_gap_ = leaves_a_gap_ || (part.cell.is_twisted && !mesh_.labels().cut_facets.empty());
+    parts.push_back(part);
   }
 
+  const Setting& setting_;
   const Mesh& mesh_;
   const Topology& topology_;
   const SampledMedium& medium_;
@@ -121,6 +139,7 @@ class AngleSplitter {
   int up_;
   Vertex apex_{};
   int budget_ = 0;
+  bool leaves_a_gap_ = false;
 };
 
 }  // namespace

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "eikomesh/solver/marching/stencil_cell.h"
+#include "eikomesh/solver/setting.h"
+
+namespace eikomesh {
+
+/// Where a stencil cell stands.
+struct Placement {
+  bool is_wide = false;
+  const Vec<3>* cut_normal = nullptr;  ///< Of the cell's facet on Sigma_0, if it has one.
+};
+
+/// Sets the lengths of a stencil cell whose nodes are set, and what follows from them.
+template <int Dim>
+void measure_costs(const Setting& setting, const std::array<Index, Dim + 1>& samples, Placement placement,
+                   StencilCell<Dim>& cell);
+
+/// The common case of measure_costs, for one speed in all directions.
+template <int Dim>
+void measure_costs(const Mesh& mesh, double speed, StencilCell<Dim>& cell) {
+  const double slowness = 1 / speed;
+  cell.measure_edges([&](int i, int j) {
+    return slowness * (to_vec(mesh.point(cell.nodes[i])) - to_vec(mesh.point(cell.nodes[j]))).norm();
+  });
+}
+
+}  // namespace eikomesh
