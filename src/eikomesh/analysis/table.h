@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "eikomesh/solver/solver.h"
+
+namespace eikomesh {
+
+/// One entry of a row of the Jacobian: d time / d f in a cell.
+struct Sensitivity {
+  Index cell = no_index;
+  double value = 0;
+};
+
+/// What one source gives at all the receivers.
+struct Shot {
+  std::vector<double> times{};  ///< Infinity where no path arrives, NaN outside the mesh.
+  /// Empty unless asked for. Otherwise a row for each receiver, by ascending cell, which is empty without a path.
+  std::vector<std::vector<Sensitivity>> sensitivities{};
+  Warnings warnings{};
+};
+
+/// The callbacks run on any thread and in any order of sources, but one at a time. They may throw to stop the work.
+struct TableOptions {
+  /// Given each source's number and its whole field. Without it, a solve stops once the receivers are final.
+  std::function<void(Index source, const Solution& solution)> on_field{};
+  /// Told the fraction of the sources that are done.
+  std::function<void(double)> progress{};
+};
+
+/// The time from each source to each receiver.
+struct Table {
+  Index source_count = 0;
+  Index receiver_count = 0;
+  std::vector<double> times{};  ///< Source by source. Infinity where no path arrives, NaN outside the mesh.
+  Warnings warnings{};          ///< Each only once.
+
+  double time(Index source, Index receiver) const {
+    return times[static_cast<std::size_t>(source) * receiver_count + receiver];
+  }
+};
+
+/// Solves for each source alone, on all threads. The result does not depend on their number.
+Table travel_times(const Solver& solver, const std::vector<Source>& sources, const std::vector<Point>& receivers,
+                   const TableOptions& options = {});
+
+/// One source of a table, for callers who spread or store the work themselves. Several threads may call it at once.
+/// If `field` is not null, it gets the whole solution.
+Shot shoot(const Solver& solver, const Source& source, const std::vector<Point>& receivers, bool with_sensitivities,
+           Solution* field = nullptr);
+
+}  // namespace eikomesh
