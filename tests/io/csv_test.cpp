@@ -8,9 +8,10 @@
 #include "scratch.h"
 #include "support/errors.h"
 
-namespace eikomesh::testing {
+BOOST_FIXTURE_TEST_SUITE(csv, eikomesh::testing::ScratchFiles)
 
-BOOST_FIXTURE_TEST_SUITE(csv, ScratchFiles)
+using namespace eikomesh;
+using namespace eikomesh::testing;
 
 BOOST_AUTO_TEST_CASE(points_are_the_same_however_they_were_saved) {
   for (const char* const text : {
@@ -80,5 +81,3 @@ BOOST_AUTO_TEST_CASE(text_stays_text_and_numbers_stay_exact) {
 }
 
 BOOST_AUTO_TEST_SUITE_END()
-
-}  // namespace eikomesh::testing

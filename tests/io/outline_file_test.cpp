@@ -6,9 +6,10 @@
 #include "scratch.h"
 #include "support/errors.h"
 
-namespace eikomesh::testing {
+BOOST_FIXTURE_TEST_SUITE(outline_files, eikomesh::testing::ScratchFiles)
 
-BOOST_FIXTURE_TEST_SUITE(outline_files, ScratchFiles)
+using namespace eikomesh;
+using namespace eikomesh::testing;
 
 BOOST_AUTO_TEST_CASE(geojson_and_wkt_give_the_frame) {
   Warnings warnings;
@@ -70,5 +71,3 @@ BOOST_AUTO_TEST_CASE(bad_outlines_are_refused) {
 }
 
 BOOST_AUTO_TEST_SUITE_END()
-
-}  // namespace eikomesh::testing

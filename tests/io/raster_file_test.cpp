@@ -7,9 +7,10 @@
 #include "scratch.h"
 #include "support/errors.h"
 
-namespace eikomesh::testing {
+BOOST_FIXTURE_TEST_SUITE(raster_files, eikomesh::testing::ScratchFiles)
 
-BOOST_FIXTURE_TEST_SUITE(raster_files, ScratchFiles)
+using namespace eikomesh;
+using namespace eikomesh::testing;
 
 BOOST_AUTO_TEST_CASE(every_format_gives_the_ramp) {
   for (const auto& path : samples("ramp")) {
@@ -76,5 +77,3 @@ BOOST_AUTO_TEST_CASE(damaged_rasters_are_refused) {
 }
 
 BOOST_AUTO_TEST_SUITE_END()
-
-}  // namespace eikomesh::testing

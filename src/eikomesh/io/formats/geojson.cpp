@@ -58,7 +58,7 @@ std::string type_of(const Json& object) {
 std::vector<const Json*> features_of(const Json& root) {
   if (type_of(root) == "topology") throw InputError("this is TopoJSON; convert it to GeoJSON");
   if (!root.contains("features")) {
-    if (type_of(root).empty()) throw InputError("this is not GeoJSON: it has no \"type\" such as \"Polygon\"");
+    if (type_of(root).empty()) throw InputError(R"(this is not GeoJSON: it has no "type" such as "Polygon")");
     return {&root};
   }
   std::vector<const Json*> features;
