@@ -80,7 +80,7 @@ class JetReader {
     const Index sample = stencil_.sample(number, corner);
     // A medium stored on cells jumps a little everywhere, and there a gradient is better than none.
     return sample == side ||
-           setting_.medium.velocities().contrast(sample, side) < (stencil_.is_rough(node) ? 0.15 : 1e-6);
+           setting_.medium.velocities().contrast(sample, side) < (stencil_.is_rough(node) ? 0.05 : 1e-6);
   }
 
   /// The slope along an edge is the same in all its cells, also along an interface or a crease.

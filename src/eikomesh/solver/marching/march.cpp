@@ -41,7 +41,7 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
   wanted_.erase(std::unique(wanted_.begin(), wanted_.end()), wanted_.end());
   wanted_left_ = wanted_.size();
   for (Index node = 0; setting.options.scheme == Scheme::second_order && node < std::ssize(states_); ++node) {
-    states_[node].is_curved = !stencil.is_twisted(node);
+    states_[node].is_curved = !stencil.is_unresolved(node);
   }
   for (const Start::Seed& seed : start.seeds()) {
     NodeState& state = states_[seed.node];

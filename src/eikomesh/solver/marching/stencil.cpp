@@ -12,25 +12,6 @@ namespace eikomesh {
 
 namespace {
 
-std::vector<bool> find_rough_nodes(const Mesh& mesh, const SampledMedium& medium) {
-  std::vector<bool> rough(mesh.node_count(), false);
-  if (medium.is_uniform()) return rough;
-  const Topology& topology = mesh.topology();
-  for (Index node = 0; node < mesh.node_count(); ++node) {
-    if (medium.has_one_sample_at(node)) continue;
-    Index first = no_index;
-    Index second = no_index;
-    for (const Index cell : topology.cells_at(node)) {
-      const Index sample = medium.sample_at(cell, node);
-      if (first == no_index) first = sample;
-      if (medium.agree(first, sample)) continue;
-      if (second == no_index) second = sample;
-      if (!medium.agree(second, sample)) rough[node] = true;
-    }
-  }
-  return rough;
-}
-
 using CutNormals = std::unordered_map<Index, Vec<3>>;
 
 CutNormals cut_normals_by_cell(const Mesh& mesh, const SampledMedium& medium) {
@@ -66,8 +47,11 @@ Stencil<Dim>::Stencil(const Setting& setting)
     : topology_(setting.mesh.topology()),
       medium_(setting.medium),
       mesh_cell_count_(setting.mesh.cell_count()),
-      rough_(find_rough_nodes(setting.mesh, setting.medium)),
-      twisted_(rough_.size(), false) {
+      rough_(setting.mesh.node_count(), false),
+      unresolved_(rough_.size(), false) {
+  for (Index node = 0; node < setting.mesh.node_count(); ++node) {
+    if (!medium_.has_one_sample_at(node)) note_roughness(node);
+  }
   const CutNormals cut_normals = cut_normals_by_cell(setting.mesh, medium_);
   mesh_cells_.reserve(mesh_cell_count_);
   for (Index number = 0; number < mesh_cell_count_; ++number) {
@@ -103,9 +87,32 @@ void Stencil<Dim>::list_cells_at_nodes(Index node_count) {
 }
 
 template <int Dim>
+void Stencil<Dim>::note_roughness(Index node) {
+  const auto cells = topology_.cells_at(node);
+  Index first = no_index;
+  Index second = no_index;
+  for (const Index cell : cells) {
+    if (medium_.is_blocked(cell)) continue;
+    const Index sample = medium_.sample_at(cell, node);
+    if (first == no_index) first = sample;
+    if (medium_.agree(first, sample)) continue;
+    if (second == no_index) second = sample;
+    if (!medium_.agree(second, sample)) rough_[node] = true;
+  }
+  // Where gradients jump at every cell, the least of many curved steps is too low more often than not.
+  for (std::size_t i = 1; rough_[node] && !unresolved_[node] && i < cells.size(); ++i) {
+    const Index sample = medium_.sample_at(cells[i], node);
+    for (std::size_t j = 0; j < i; ++j) {
+      if (medium_.is_blocked(cells[i]) || medium_.is_blocked(cells[j])) continue;
+      if (medium_.velocities().contrast(sample, medium_.sample_at(cells[j], node)) > 0.05) unresolved_[node] = true;
+    }
+  }
+}
+
+template <int Dim>
 void Stencil<Dim>::note_twist(const StencilCell<Dim>& cell) {
   for (int k = 0; cell.is_twisted && k <= Dim; ++k) {
-    if (cell.updates(k)) twisted_[cell.nodes[k]] = true;
+    if (cell.updates(k)) unresolved_[cell.nodes[k]] = true;
   }
 }
 

@@ -32,10 +32,11 @@ class Stencil {
   /// Whether the medium takes more than two values around a node, so that no single interface passes through it.
   bool is_rough(Index node) const { return rough_[node]; }
 
-  /// Whether one of the cells that a node steps across is too twisted for second-order.
-  bool is_twisted(Index node) const { return twisted_[node]; }
+  /// Whether the medium is too rough or too twisted around a node for second-order steps.
+  bool is_unresolved(Index node) const { return unresolved_[node]; }
 
  private:
+  void note_roughness(Index node);
   void note_twist(const StencilCell<Dim>& cell);
   void list_cells_at_nodes(Index node_count);
 
@@ -43,7 +44,7 @@ class Stencil {
   const SampledMedium& medium_;
   Index mesh_cell_count_;
   std::vector<bool> rough_;
-  std::vector<bool> twisted_;
+  std::vector<bool> unresolved_;
   std::vector<StencilCell<Dim>> mesh_cells_;
   std::vector<StencilCell<Dim>> wide_cells_;
   std::vector<std::array<Index, 3>> wide_samples_;
