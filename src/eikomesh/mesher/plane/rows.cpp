@@ -38,7 +38,7 @@ class SpacedPoints {
 }  // namespace
 
 std::vector<Point> graded_rows(const Graph& graph, const Lattice& lattice, const Job& job) {
-  if (std::ranges::none_of(graph.edges, [&](const Edge& edge) { return edge.size < lattice.size; })) return {};
+  if (std::ranges::min(graph.edges, {}, &Edge::size).size >= lattice.size) return {};
   std::vector<std::array<Point, 2>> segments;
   for (const Edge& edge : graph.edges) segments.push_back({graph.points[edge.from], graph.points[edge.to]});
   const SegmentDistance to_edges(segments);
@@ -46,17 +46,18 @@ std::vector<Point> graded_rows(const Graph& graph, const Lattice& lattice, const
   std::vector<Point> points;
   for (Index number = 0; number < std::ssize(segments); ++number) {
     const Point &a = segments[number][0], &b = segments[number][1];
-    const double size = graph.edges[number].size;
+    const Edge& edge = graph.edges[number];
+    const double size = edge.size;
     const double length = distance(a, b);
     if (length < 0.7 * size) continue;
     const Point middle = between(a, b, 0.5);
     const auto add_pair = [&](double offset, double spacing) {
       if (offset > (lattice.size - size) / grading - lattice.size / 2) return;
-      for (const double side : {offset / length, -offset / length}) {
+      for (const auto& [side, region] :
+           {std::pair(offset / length, edge.left), std::pair(-offset / length, edge.right)}) {
         const Point point{middle[0] + side * (a[1] - b[1]), middle[1] + side * (b[0] - a[0]), 0};
-        const bool meshed = (side > 0 ? graph.edges[number].left : graph.edges[number].right) > 0;
         // With no edge nearer than its own, the point is in the region beside that one.
-        if (!meshed || to_edges(point) < 0.95 * offset || job.size(point) < spacing) continue;
+        if (region == 0 || to_edges(point) < 0.95 * offset || job.size(point) < spacing) continue;
         if (taken.try_add(point, 0.6 * spacing)) points.push_back(point);
       }
     };
