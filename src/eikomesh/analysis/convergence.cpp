@@ -13,15 +13,15 @@ namespace eikomesh {
 
 namespace {
 
-std::vector<bool> nodes_on_walls(const Mesh& mesh) {
-  std::vector<bool> on_wall(mesh.node_count());
-  for (const Index node : boundary_facets(mesh)) on_wall[node] = true;
-  for (const Index node : mesh.labels().cut_facets) on_wall[node] = true;
-  return on_wall;
+std::vector<bool> nodes_of(const Mesh& mesh, const std::vector<Index>& facets) {
+  std::vector<bool> listed(mesh.node_count());
+  for (const Index node : facets) listed[node] = true;
+  return listed;
 }
 
-/// u at `target`, approached from `inside` as far as the walls allow and extrapolated from there.
-double value_seen_from(const Locator& locator, const Solution& solution, const Point& inside, const Point& target) {
+/// u at `target`, approached from `inside` as far as the walls allow and, if asked, extrapolated from there.
+double value_seen_from(const Locator& locator, const Solution& solution, const Point& inside, const Point& target,
+                       bool extrapolate) {
   const Mesh& mesh = locator.mesh();
   const Location start = locator.nearest(inside).location;
   const Point origin = point_at(mesh, start.cell, start.weights);
@@ -32,6 +32,7 @@ double value_seen_from(const Locator& locator, const Solution& solution, const P
   constexpr double clearance = 1e-5;
   const Point near = between(point_at(mesh, end.cell, end.weights), centroid(mesh, end.cell), clearance);
   double value = solution.at(near).value_or(infinity);
+  if (!extrapolate) return value;
   for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
     const Point& slope = solution.gradient[mesh.cell(end.cell)[k]];
     for (int axis = 0; axis < 3; ++axis) {
@@ -65,16 +66,18 @@ std::vector<double> sample_at_nodes(const Mesh& fine, const Solution& solution, 
         message("the solution has ", solution.u.size(), " values, but its mesh has ", fine.node_count(), " nodes"));
   }
   const Locator locator(fine);
-  const std::vector<bool> on_wall = nodes_on_walls(coarse);
+  const std::vector<bool> on_boundary = nodes_of(coarse, boundary_facets(coarse));
+  const std::vector<bool> on_cut = nodes_of(coarse, coarse.labels().cut_facets);
   std::vector<double> values(coarse.node_count(), infinity);
   tbb::parallel_for(Index{0}, coarse.node_count(), [&](Index node) {
-    if (const auto value = on_wall[node] ? std::nullopt : solution.at(coarse.point(node))) {
+    if (const auto value = on_boundary[node] || on_cut[node] ? std::nullopt : solution.at(coarse.point(node))) {
       values[node] = *value;
       return;
     }
-    // Some of the node's cells may be obstacles.
+    // Some of the node's cells may be obstacles. The equation puts no bound on the slope across Sigma_0, so that slope
+    // is not used.
     for (const Index cell : coarse.topology().cells_at(node)) {
-      values[node] = value_seen_from(locator, solution, centroid(coarse, cell), coarse.point(node));
+      values[node] = value_seen_from(locator, solution, centroid(coarse, cell), coarse.point(node), !on_cut[node]);
       if (values[node] < infinity) return;
     }
   });
