@@ -53,8 +53,8 @@ CLI::Option* add_output(CLI::App& command, const std::string& flags, std::string
       ->type_name(fmt::format("OUT{}", fmt::join(extensions, "|")));
 }
 
-Outputs::Outputs(const std::vector<std::string>& paths, const std::vector<std::filesystem::path>& inputs)
-    : paths_(paths) {
+Outputs::Outputs(std::vector<std::string> paths, const std::vector<std::filesystem::path>& inputs)
+    : paths_(std::move(paths)) {
   std::erase(paths_, "");
   check_outputs(std::vector<std::filesystem::path>(paths_.begin(), paths_.end()), inputs);
 }

@@ -35,7 +35,7 @@ CLI::Option* add_output(CLI::App& command, const std::string& flags, std::string
 class Outputs {
  public:
   /// Throws InputError if one cannot be written, or would replace an input.
-  Outputs(const std::vector<std::string>& paths, const std::vector<std::filesystem::path>& inputs);
+  Outputs(std::vector<std::string> paths, const std::vector<std::filesystem::path>& inputs);
 
   /// Adds the list "outputs".
   void report_written(Report& report) const;

@@ -87,6 +87,9 @@ def test_mesh_reports_quality_and_writes_gmsh(cli):
     for key in ("nodes", "cells", "measure", "min_angle", "max_edge"):
         assert described[key] == pytest.approx(report[key])
     assert cli.json("mesh", problem, "--set", "mesh.lattice=false")["nodes"] != report["nodes"]
+    jittered = cli.json("mesh", problem, "--set", "mesh.jitter=0.2")
+    assert (jittered["nodes"], jittered["measure"]) == (report["nodes"], pytest.approx(16))
+    assert jittered["max_edge"] > report["max_edge"]
 
 
 def test_converge_agrees_with_solve_and_with_its_own_table(cli, root):
@@ -101,7 +104,7 @@ def test_converge_agrees_with_solve_and_with_its_own_table(cli, root):
     assert "<svg" in (cli.folder / "t.svg").read_text()
 
 
-@pytest.mark.parametrize("example", ["soravia"])
+@pytest.mark.parametrize("example", ["soravia", "curved-jump"])
 def test_a_finer_level_stands_in_for_the_exact_solution_on_both_sides_of_a_jump(cli, root, example):
     arguments = ("converge", root / f"meshes/{example}.toml", "--sizes", "0.2,0.05")
     known = cli.json(*arguments)

@@ -54,11 +54,14 @@ def test_the_source_array_counts_sources_and_then_boundaries(cli):
         assert result.point_data["source"][np.linalg.norm(result.points - corner, axis=1).argmin()] == source
 
 
+HOLES = "holes = [[[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]]]"
+
+
 @pytest.mark.parametrize(
     "domain",
     [
-        "polygon = [[-2, -2], [2, -2], [2, 2], [-2, 2]], holes = [[[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]]]",
-        "box = [[-2, -2], [2, 2]], holes = [[[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]]]",
+        f"polygon = [[-2, -2], [2, -2], [2, 2], [-2, 2]], {HOLES}",
+        f"box = [[-2, -2], [2, 2]], {HOLES}",
         "file = 'plans/é t.WKT'",
         "file = 'plans/mask.pgm', box = [[-2, -2], [2, 2]]",
         "file = 'plans/yards.geojson', feature = 'court'",

@@ -30,7 +30,9 @@ def test_a_block_with_fibres(cli):
 
 
 def test_a_level_set_bounds_a_ball(cli):
-    report = cli.solve(CUBE + "domain.level_set = 'hypot(x, y, z) - 0.9'\nboundary.g = 0\nreceivers.points = [[0.4, 0, 0]]")
+    report = cli.solve(
+        CUBE + "domain.level_set = 'hypot(x, y, z) - 0.9'\nboundary.g = 0\nreceivers.points = [[0.4, 0, 0]]"
+    )
     assert report["measure"] == pytest.approx(4 / 3 * math.pi * 0.9**3, rel=0.03)
     assert report["receivers"][0]["u"] == pytest.approx(0.5, rel=0.02)
 

@@ -2,6 +2,7 @@
 
 #include "eikomesh/io/mesh_file.h"
 #include "eikomesh/mesh/cut.h"
+#include "eikomesh/mesh/jitter.h"
 #include "eikomesh/mesh/subdivide.h"
 #include "eikomesh/problem/detail/description.h"
 
@@ -98,11 +99,14 @@ std::optional<double> Geometry::uniform_size() const {
 }
 
 Mesh Geometry::build(double scale, std::optional<double> size, Warnings* warnings) const {
-  if (ready) return prepare_ready_mesh(*this, scale, warnings);
+  const auto shaken = [&](const Mesh& mesh) {
+    return jitter > 0 ? place.blame([&] { return jittered(mesh, jitter); }) : mesh;
+  };
+  if (ready) return shaken(prepare_ready_mesh(*this, scale, warnings));
   MeshOptions scaled = options;
   if (size) scaled.size = uniform_size() ? Field(*size) : scaled_field(*options.size, scale);
   const Mesh mesh = place.blame([&] { return triangulate(domain_with_curves(*this, scale), scaled, warnings); });
-  return with_borrowed_arrays(mesh, borrowed);
+  return shaken(with_borrowed_arrays(mesh, borrowed));
 }
 
 }  // namespace eikomesh

@@ -35,6 +35,7 @@ struct Geometry {
   std::optional<Domain> domain{};  ///< Without its curves.
   std::optional<Mesh> ready{};
   int subdivisions = 0;
+  double jitter = 0;
   MeshOptions options{};
   std::vector<PlacedCurve> interfaces{};
   std::vector<PlacedCurve> degeneracies{};

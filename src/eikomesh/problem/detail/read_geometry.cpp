@@ -156,7 +156,13 @@ std::optional<double> plane_of(const Geometry& geometry) {
 void read_geometry(const Entry& root) {
   Geometry& geometry = root.description().geometry;
   const Entry mesh = root.table("mesh");
-  mesh.allow({"size", "min_angle", "max_nodes", "lattice", "follow_pixels", "file", "merge_nodes", "subdivide"});
+  mesh.allow(
+      {"size", "min_angle", "max_nodes", "lattice", "follow_pixels", "file", "merge_nodes", "subdivide", "jitter"});
+  if (const auto jitter = mesh.find("jitter")) {
+    geometry.jitter = jitter->finite();
+    if (geometry.jitter < 0 || geometry.jitter >= 0.5)
+      jitter->refuse("this is a fraction of an edge, from 0 to below 0.5");
+  }
   if (const auto nodes = mesh.find("max_nodes")) {
     geometry.options.max_nodes = nodes->integer(3, std::numeric_limits<Index>::max());
   }
