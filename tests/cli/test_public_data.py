@@ -14,6 +14,23 @@ FLAT_MESHES = [
     "square-disc.vtk",
     "square_bin_physnames.msh",
 ]
+SURFACES = [
+    "cat_head.obj",
+    "cylinder.vtu",
+    "icosahedron_ascii.stl",
+    "icosahedron_binary.stl",
+    "room.off",
+    "spot.ply",
+    "surfacesphere_bin.msh",
+]
+VOLUMES = [
+    "crtdemo_mesh_oriented.vtk",
+    "cuubat.msh",
+    "gmsh-3d-binary-64.msh",
+    "heart_decimation.vtu",
+    "nested_cubes.msh",
+    "quadratic_sphere_tet.msh",
+]
 
 
 def solve_from_a_cell(cli, geometry):
@@ -29,17 +46,15 @@ def solve_from_a_cell(cli, geometry):
     u = result.point_data["u"].ravel()
     reached = result.point_data["reached"].ravel() == 1
     assert np.array_equal(np.isfinite(u), reached)
-    assert report["unreached"] == np.count_nonzero(~reached)
+    assert report["unreached"] == np.count_nonzero(~reached[np.unique(result.cells[0].data)])
     straight = np.linalg.norm(result.points - start, axis=1)
     assert np.all(u[reached] >= 0.98 * straight[reached])
     return report
 
 
-@pytest.mark.parametrize("name", FLAT_MESHES)
+@pytest.mark.parametrize("name", FLAT_MESHES + SURFACES + VOLUMES)
 def test_every_mesh_solves(cli, data, name):
-    report = solve_from_a_cell(cli, f"mesh.file = '{data / 'meshes' / name}'")
-    used = np.unique(meshio.read(cli.folder / "problem.vtu").cells[0].data)
-    assert report["unreached"] == report["nodes"] - len(used)
+    assert solve_from_a_cell(cli, f"mesh.file = '{data / 'meshes' / name}'")["unreached"] == 0
 
 
 @pytest.mark.parametrize(
@@ -70,3 +85,25 @@ def test_marmousi_agrees_with_fast_marching_on_a_far_finer_grid(cli, data):
         source.point = [4705, 5]
         receivers.points = [[505, 5], [8905, 5], [4705, 2905], [1005, 2505], [8005, 1505]]""")
     assert arrivals == pytest.approx([2.310, 2.159, 1.115, 1.523, 1.482], rel=0.005)
+
+
+def test_a_ventricle_takes_its_fibres_from_a_file_in_another_order(cli, data):
+    mesh = data / "meshes/crtdemo_mesh_oriented.vtk"
+    start = meshio.read(mesh).points[0]
+    problem = f"mesh.file = '{mesh}'\nsource.point = {start.tolist()}\n"
+    cli.solve(problem)
+    distance = meshio.read(cli.folder / "problem.vtu").point_data["u"].ravel()
+
+    direction = f"{{ array = 'fiber', file = '{data / 'meshes/crtdemo_f0_oriented.vtk'}' }}"
+    report = cli.solve(problem + f"equation.fibres = {{ direction = {direction}, along = 0.6, across = 0.2 }}")
+    time = meshio.read(cli.folder / "problem.vtu").point_data["u"].ravel()
+    assert report["unreached"] == 0
+    # No path is faster than along the fibres or slower than across them.
+    assert np.all(time >= 0.98 * distance / 0.6)
+    assert np.all(time <= 1.02 * distance / 0.2)
+
+
+def test_info_lists_the_arrays_of_a_file_with_no_cells(cli, data):
+    report = cli.json("info", data / "meshes/crtdemo_f0_oriented.vtk")
+    assert report["points"] == 4569
+    assert {array["name"]: array["components"] for array in report["point_arrays"]} == {"fiber": 3, "angle": 1}
