@@ -131,10 +131,10 @@ BOOST_AUTO_TEST_CASE(second_order_never_falls_below_its_data) {
   const Mesh mesh = grid({{0, 0}, {1, 1}}, {60, 60});
   std::vector<double> f(mesh.cell_count());
   for (double& value : f) value = random() % 3 == 0 ? 0.1 : 1e-4 * (1 + 0.01 * static_cast<double>(random() % 10));
-  const Solution solution = solve(mesh, {.f = Field::per_cell(f)}, {boundary_source(mesh)});
-  const Field nearest = [](const Point& p) { return 1e-4 * std::min({p[0], p[1], 1 - p[0], 1 - p[1]}); };
+  const Solution solution = solve(mesh, {.f = Field::per_cell(f)}, {side_source(mesh, 0, 0)});
+
   for (Index node = 0; node < mesh.node_count(); ++node)
-    BOOST_TEST_REQUIRE(solution.u[node] >= nearest(mesh.point(node)) * (1 - 1e-12));
+    BOOST_TEST_REQUIRE(solution.u[node] >= 1e-4 * mesh.point(node)[0] * (1 - 1e-12));
   BOOST_TEST(solution.visits_per_node < 2);
 }
 
