@@ -2,6 +2,7 @@
 
 #include <Eigen/Geometry>
 #include <algorithm>
+#include <map>
 #include <unordered_map>
 
 #include "eikomesh/mesh/message.h"
@@ -37,6 +38,8 @@ std::vector<Index> cells_near_singularities(const Mesh& mesh, const SampledMediu
   for (Index i = 0; i < velocities.size(); ++i) {
     determinants[i] = velocities.is_isotropic() ? velocities.speed(i) : velocities.matrix(i).determinant();
   }
+  const auto [least, most_of_all] = std::ranges::minmax(determinants);
+  if (least > 0.1 * most_of_all) return {};
   std::vector<bool> on_cut(mesh.node_count(), false);
   for (const Index node : mesh.labels().cut_facets) on_cut[node] = true;
 
@@ -93,8 +96,15 @@ void narrow_to_minima(EdgeBrackets& brackets, Coefficients& coefficients) {
 std::vector<CutFacet> open_cut_facets(const Mesh& mesh, const SampledMedium& medium) {
   std::vector<CutFacet> facets;
   const std::span<const Index> cut = mesh.labels().cut_facets;
+  std::map<Point, std::pair<Index, bool>> doubled;
+  for (const Index node : cut) {
+    auto& [first_node, is_doubled] = doubled.try_emplace(mesh.point(node), node, false).first->second;
+    is_doubled = is_doubled || first_node != node;
+  }
   for (std::size_t first = 0; first < cut.size(); first += mesh.dimension()) {
     const auto nodes = cut.subspan(first, mesh.dimension());
+    // A slit between shared nodes, as where a flat cell was taken out, parts nothing.
+    if (std::ranges::none_of(nodes, [&](Index node) { return doubled[mesh.point(node)].second; })) continue;
     const Index cell = cell_with(mesh, nodes);
     if (cell == no_index || medium.is_blocked(cell)) continue;
     const std::array<Point, 3> corners{mesh.point(nodes[0]), mesh.point(nodes[1]), mesh.point(nodes.back())};

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "eikomesh/mesh/large_array.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
 
@@ -31,7 +32,7 @@ void evaluate_sites(Coefficients& coefficients, Index count, const Site& site, b
 
 Velocities sample_centres(const Mesh& mesh, Coefficients& coefficients, std::vector<double>& slowness) {
   Velocities centres(coefficients.is_isotropic());
-  slowness.reserve(mesh.cell_count());
+  reserve_large(slowness, mesh.cell_count());
   const auto centre = [&](Index cell) { return std::pair(cell, centroid(mesh, cell)); };
   evaluate_sites(coefficients, coefficients.is_uniform() ? 1 : mesh.cell_count(), centre, false, centres, &slowness);
   slowness.resize(mesh.cell_count(), slowness.front());

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "eikomesh/mesh/large_array.h"
+
 namespace eikomesh {
 
 namespace {
@@ -33,22 +35,48 @@ void collect_facets(const Index* cell, Index first_slot, Index node, std::vector
   }
 }
 
+/// Links triangles without sorting: an edge at its lower node is known by its other node alone.
+void link_triangles(const Topology& topology, std::span<const Index> cells, Index node_count,
+                    std::vector<Index>& neighbours) {
+  struct OpenEdge {
+    Index lower = no_index;
+    Index slot = no_index;  ///< Of the last triangle that was found on it.
+  };
+  std::vector<OpenEdge> edges = large_array<OpenEdge>(node_count);
+  for (Index node = 0; node < node_count; ++node) {
+    for (const Index cell : topology.cells_at(node)) {
+      const Index* corners = &cells[cell * 3];
+      const int own = (corners[1] == node ? 1 : 0) + (corners[2] == node ? 2 : 0);
+      for (const int other : {own == 0 ? 1 : 0, own == 2 ? 1 : 2}) {
+        if (corners[other] < node) continue;
+        const Index slot = cell * 3 + 3 - own - other;
+        OpenEdge& edge = edges[corners[other]];
+        if (edge.lower == node) {
+          neighbours[slot] = neighbours[edge.slot] == no_index ? edge.slot / 3 : neighbours[edge.slot];
+          neighbours[edge.slot] = cell;
+        }
+        edge = {node, slot};
+      }
+    }
+  }
+}
+
 bool cell_has(std::span<const Index> cell, Index node) { return std::ranges::find(cell, node) != cell.end(); }
 
 }  // namespace
 
 Topology::Topology(std::span<const Index> cells, int nodes_per_cell, Index node_count)
     : nodes_per_cell_(nodes_per_cell),
-      node_offsets_(node_count + 1, 0),
-      node_cells_(cells.size()),
-      neighbours_(cells.size(), no_index) {
+      node_offsets_(large_array<Index>(node_count + 1)),
+      node_cells_(large_array<Index>(cells.size())),
+      neighbours_(large_array(cells.size(), no_index)) {
   for (const Index node : cells) ++node_offsets_[node];
   std::partial_sum(node_offsets_.begin(), node_offsets_.end(), node_offsets_.begin());
   // Filling from the back leaves each offset at the start of its list, and each list ascending.
   for (auto cell = static_cast<Index>(cells.size() / nodes_per_cell); cell-- > 0;) {
     for (int k = 0; k < nodes_per_cell; ++k) node_cells_[--node_offsets_[cells[cell * nodes_per_cell + k]]] = cell;
   }
-  nodes_per_cell == 3 ? link_neighbours<3>(cells) : link_neighbours<4>(cells);
+  nodes_per_cell == 3 ? link_triangles(*this, cells, node_count, neighbours_) : link_neighbours<4>(cells);
 }
 
 template <int Corners>

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "eikomesh/mesh/large_array.h"
 #include "eikomesh/mesh/point.h"
 
 namespace eikomesh {
@@ -10,9 +11,10 @@ namespace eikomesh {
 /// Nodes by ascending key: a four-way heap whose keys can be lowered.
 class NodeQueue {
  public:
-  explicit NodeQueue(Index node_count) : places_(node_count, no_index) {}
+  explicit NodeQueue(Index node_count) : places_(large_array(node_count, no_index)) {}
 
   bool empty() const { return heap_.empty(); }
+  std::size_t size() const { return heap_.size(); }
   bool holds(Index node) const { return places_[node] != no_index; }
 
   /// Adds a node, or lowers its key.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "eikomesh/mesh/large_array.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/solver/engine.h"
@@ -96,6 +97,7 @@ Solution Solver::solve_until(const std::vector<Source>& sources, const std::vect
   const auto start = std::make_shared<const Start>(engine_->setting(), sources);
   Solution solution = engine_->run(start, nodes_around(setting, receivers));
   solution.scheme = scheme();
+  reserve_large(solution.f, setting.mesh.cell_count());
   solution.f = setting.medium.cell_slowness();
   solution.warnings = setting.warnings;
   complete_nodes(setting, solution);

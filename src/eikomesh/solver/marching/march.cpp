@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "eikomesh/mesh/large_array.h"
 #include "eikomesh/solver/dependence_order.h"
 
 namespace eikomesh {
@@ -30,10 +31,10 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
       tolerances_{setting.options.tolerance.value_or(default_tolerance(setting.mesh, false)),
                   setting.options.tolerance.value_or(default_tolerance(setting.mesh, true))},
       limit_(setting.options.max_value),
-      states_(setting.mesh.node_count()),
-      gradients_(states_.size()),
-      sides_(states_.size(), no_index),
-      sources_(states_.size(), no_index),
+      states_(large_array<NodeState>(setting.mesh.node_count())),
+      gradients_(large_array<Point>(states_.size())),
+      sides_(large_array(states_.size(), no_index)),
+      sources_(large_array(states_.size(), no_index)),
       update_(setting, stencil, start, states_, {gradients_, sides_, sources_}),
       queue_(setting.mesh.node_count()),
       wanted_(wanted.begin(), wanted.end()) {
@@ -67,7 +68,7 @@ std::vector<Index> March<Dim>::run(Solution& solution) {
     }
     drain_queue();
   }
-  solution.u.resize(states_.size());
+  solution.u = large_array<double>(states_.size());
   std::ranges::transform(states_, solution.u.begin(), &NodeState::value);
   solution.gradient = std::move(gradients_);
   solution.source = std::move(sources_);
@@ -77,16 +78,54 @@ std::vector<Index> March<Dim>::run(Solution& solution) {
 
 template <int Dim>
 void March<Dim>::drain_queue() {
-  while (!queue_.empty()) {
-    const Index node = queue_.pop();
-    const NodeState& state = states_[node];
-    if (state.key > limit_ && state.value == infinity) {
-      // A node a few steps beyond the limit may still lower one below it.
-      if (state.via == no_index || state.key - 2 * std::ranges::max(stencil_.cell(state.via).lengths) > limit_)
-        continue;
+  // A long front does not fit in the cache, so its nodes leave the queue a few turns early and their data is fetched
+  // meanwhile. Their values are too close to depend on each other.
+  constexpr std::size_t lead = 4;
+  constexpr std::size_t long_front = 800;
+  std::array<Index, lead> next{};
+  std::size_t taken = 0;
+  for (std::size_t visited = 0; visited < taken || !queue_.empty(); ++visited) {
+    while (!queue_.empty() && taken - visited < (queue_.size() > long_front ? lead : 1)) {
+      const Index node = next[taken++ % lead] = queue_.pop();
+      states_[node].is_next = true;
     }
-    visit(node);
+    for (std::size_t ahead = 1; ahead < taken - visited; ++ahead)
+      prefetch(next[(visited + ahead) % lead], static_cast<int>(ahead));
+    states_[next[visited % lead]].is_next = false;
+    visit_within_limit(next[visited % lead]);
   }
+}
+
+/// Each stage fetches what the addresses of the next lower one are read from.
+template <int Dim>
+void March<Dim>::prefetch(Index node, int stage) const {
+  const std::span<const Index> cells = stencil_.cells_at(node);
+  if (stage == 3) {
+    __builtin_prefetch(cells.data());
+    __builtin_prefetch(&setting_.mesh.point(node));
+    __builtin_prefetch(&gradients_[node]);
+    __builtin_prefetch(&sides_[node]);
+    __builtin_prefetch(&sources_[node]);
+  } else if (stage == 2) {
+    for (const Index number : cells) {
+      __builtin_prefetch(&stencil_.cell(number).nodes);
+      __builtin_prefetch(&stencil_.cell(number).lengths.back());
+    }
+  } else if (Dim == 2) {
+    for (const Index number : cells) {
+      for (const Index other : stencil_.cell(number).nodes) __builtin_prefetch(&states_[other]);
+    }
+  }
+}
+
+template <int Dim>
+void March<Dim>::visit_within_limit(Index node) {
+  const NodeState& state = states_[node];
+  if (state.key > limit_ && state.value == infinity) {
+    // A node a few steps beyond the limit may still lower one below it.
+    if (state.via == no_index || state.key - 2 * std::ranges::max(stencil_.cell(state.via).lengths) > limit_) return;
+  }
+  visit(node);
 }
 
 template <int Dim>
@@ -182,7 +221,8 @@ void March<Dim>::pass_on(Index node) {
         reconsider(cell.nodes[target], number, target, changed, linear);
       } else if (linear < state.key) {
         state.via = number;
-        queue_.offer(cell.nodes[target], state.key = linear);
+        state.key = linear;
+        if (!state.is_next) queue_.offer(cell.nodes[target], linear);
       }
     }
   }
@@ -199,7 +239,7 @@ void March<Dim>::reconsider(Index node, Index number, int target, int changed, d
     return wake(node, linear);
   }
   if (state.via == number && (state.support >> changed & 1) != 0) return wake(node, state.value);
-  if (state.is_postponed || queue_.holds(node)) {
+  if (state.is_postponed || state.is_next || queue_.holds(node)) {
     if (linear < state.key) std::tie(state.key, state.via) = std::pair(linear, number);
     return;
   }
@@ -228,7 +268,7 @@ bool March<Dim>::is_news(Index node, const Step& step) const {
 template <int Dim>
 void March<Dim>::wake(Index node, double key) {
   NodeState& state = states_[node];
-  if (state.is_postponed) return;
+  if (state.is_postponed || state.is_next) return;
   if (queue_.holds(node) || --reentry_budget_ >= 0) return queue_.offer(node, key);
   ++reentry_budget_;
   state.is_postponed = true;

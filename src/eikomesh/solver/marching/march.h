@@ -21,6 +21,8 @@ class March {
 
  private:
   void drain_queue();
+  void visit_within_limit(Index node);
+  void prefetch(Index node, int stage) const;
   void sweep();
   void visit(Index node);
   Step best_step(Index node);

@@ -20,6 +20,7 @@ struct NodeState {
   bool is_curved : 1 = false;  ///< It takes second-order steps.
   bool on_rim : 1 = false;     ///< The foot lay on its facet's rim, so a facet that is completed later may be better.
   bool is_postponed : 1 = false;
+  bool is_next : 1 = false;  ///< It has left the queue and is about to be visited.
 };
 
 /// A step across a stencil cell, with what it brings to the target.
@@ -128,7 +129,7 @@ class NodeUpdate {
     std::array<int, Dim> corners;
     for (int k = 0; k < Dim; ++k) corners[k] = StencilCell<Dim>::facet_corner(target, k);
     const StencilCell<Dim>& cell = stencil_.cell(number);
-    StepGeometry<Dim, Velocity> geometry(setting_, stencil_, number, target, linear.weights);
+    StepGeometry<Dim, Velocity> geometry(setting_, stencil_, number, target, linear.weights, curved);
     CurvedFoot<Dim> foot{linear.value, linear.weights};
 
     if (curved) {

@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "eikomesh/medium/degeneracy.h"
+#include "eikomesh/mesh/large_array.h"
 #include "eikomesh/solver/marching/cell_costs.h"
 #include "eikomesh/solver/marching/widening.h"
 
@@ -53,7 +54,7 @@ Stencil<Dim>::Stencil(const Setting& setting)
     if (!medium_.has_one_sample_at(node)) note_roughness(node);
   }
   const CutNormals cut_normals = cut_normals_by_cell(setting.mesh, medium_);
-  mesh_cells_.reserve(mesh_cell_count_);
+  reserve_large(mesh_cells_, mesh_cell_count_);
   for (Index number = 0; number < mesh_cell_count_; ++number) {
     mesh_cells_.push_back(measured_cell<Dim>(setting, cut_normals, number));
     note_twist(mesh_cells_.back());
@@ -71,13 +72,13 @@ Stencil<Dim>::Stencil(const Setting& setting)
 
 template <int Dim>
 void Stencil<Dim>::list_cells_at_nodes(Index node_count) {
-  offsets_.assign(node_count + 1, 0);
+  offsets_ = large_array<std::size_t>(node_count + 1);
   for (Index node = 0; node < node_count; ++node) offsets_[node] = topology_.cells_at(node).size();
   for (const StencilCell<Dim>& wide : wide_cells_) {
     for (const Index node : wide.nodes) ++offsets_[node];
   }
   std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
-  node_cells_.resize(offsets_.back());
+  node_cells_ = large_array<Index>(offsets_.back());
   for (Index number = 0; number < std::ssize(wide_cells_); ++number) {
     for (const Index node : wide_cells_[number].nodes) node_cells_[--offsets_[node]] = mesh_cell_count_ + number;
   }

@@ -18,8 +18,9 @@ class StepGeometry {
     double correction = 0;
   };
 
-  StepGeometry(const Setting& setting, const Stencil<Dim>& stencil, Index number, int target, const Scalars<Dim>& guess)
-      : varies_(!setting.medium.is_constant_in_cells()) {
+  StepGeometry(const Setting& setting, const Stencil<Dim>& stencil, Index number, int target, const Scalars<Dim>& guess,
+               bool bends = true)
+      : varies_(bends && !setting.medium.is_constant_in_cells()) {
     const StencilCell<Dim>& cell = stencil.cell(number);
     const auto velocity = [&](int corner) -> Velocity {
       const Index sample = stencil.sample(number, corner);
