@@ -171,6 +171,13 @@ Arrival Start::ray_to(const Location& place) const {
   return best_ray(place, {first, last});
 }
 
+std::vector<const SourcePiece*> Start::pieces_near(Index cell) const {
+  std::vector<const SourcePiece*> pieces;
+  auto claim = std::ranges::lower_bound(cell_claims_, cell, {}, &Claim::first);
+  for (; claim != cell_claims_.end() && claim->first == cell; ++claim) pieces.push_back(&pieces_[claim->second]);
+  return pieces;
+}
+
 Arrival Start::seed_at(Index node) const {
   const auto seed = std::ranges::lower_bound(seeds_, node, {}, &Seed::node);
   return seed != seeds_.end() && seed->node == node ? seed->arrival : Arrival{};

@@ -40,6 +40,9 @@ class Start {
   /// The best straight ray from a source nearby; infinite if there is none.
   Arrival ray_to(const Location& place) const;
 
+  /// The pieces whose straight rays are tried in a cell.
+  std::vector<const SourcePiece*> pieces_near(Index cell) const;
+
   /// Whether a source lies in a cell, so that u has a kink or a tip there.
   bool is_host(Index cell) const { return hosts_.contains(cell); }
 

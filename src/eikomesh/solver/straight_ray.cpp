@@ -9,12 +9,6 @@ namespace eikomesh {
 
 namespace {
 
-struct RayFoot {
-  double estimate;
-  double g;
-  Vec<3> step;  ///< From the target to the foot.
-};
-
 template <std::size_t N>
 RayFoot foot_on(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
   Corners<N> offsets;
@@ -27,11 +21,6 @@ RayFoot foot_on(const SourcePiece& piece, const Point& target, const Mat<3>& slo
   }
   const auto best = cheapest_point(costs, g);
   return {best.value, blend(g, best.weights), blend(offsets, best.weights)};
-}
-
-RayFoot ray_foot(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
-  if (piece.count == 1) return foot_on<1>(piece, target, slowness);
-  return piece.count == 2 ? foot_on<2>(piece, target, slowness) : foot_on<3>(piece, target, slowness);
 }
 
 /// Sums the cost of a ray, and its derivative with respect to the target, over the stretches of a walk from there.
@@ -110,6 +99,11 @@ bool follow_ray(const Setting& setting, const Location& target, const Vec<3>& st
 
 bool lie_nearly_flat(const Mesh& mesh, Index a, Index b) {
   return std::abs(to_vec(cell_normal(mesh, a)).dot(to_vec(cell_normal(mesh, b)))) > 0.94;
+}
+
+RayFoot ray_foot(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
+  if (piece.count == 1) return foot_on<1>(piece, target, slowness);
+  return piece.count == 2 ? foot_on<2>(piece, target, slowness) : foot_on<3>(piece, target, slowness);
 }
 
 double estimate_ray(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {

@@ -16,6 +16,15 @@ struct Arrival {
 /// Whether two triangles are within 20 degrees of parallel, so that a chord is as long as a path across them.
 bool lie_nearly_flat(const Mesh& mesh, Index a, Index b);
 
+struct RayFoot {
+  double estimate;
+  double g;
+  Vec<3> step;  ///< From the target to the foot.
+};
+
+/// Where the best straight ray leaves a piece, if the medium had this slowness matrix everywhere.
+RayFoot ray_foot(const SourcePiece& piece, const Point& target, const Mat<3>& slowness);
+
 /// The cost of the best straight ray from a piece, if the medium had this slowness matrix everywhere.
 double estimate_ray(const SourcePiece& piece, const Point& target, const Mat<3>& slowness);
 
