@@ -38,4 +38,7 @@ Path trace_path(const Solution& solution, const Point& receiver);
 /// The same for many receivers, on all threads.
 std::vector<Path> trace_paths(const Solution& solution, std::span<const Point> receivers);
 
+/// Tells of paths that failed, and of those whose cost is more than 5% from `times`, which is u at their receivers.
+Warnings path_warnings(std::span<const Path> paths, std::span<const double> times);
+
 }  // namespace eikomesh

@@ -39,15 +39,28 @@ struct Table {
   double time(Index source, Index receiver) const {
     return times[static_cast<std::size_t>(source) * receiver_count + receiver];
   }
+
+  /// Adds the next source.
+  void append(const Shot& shot);
 };
 
 /// Solves for each source alone, on all threads. The result does not depend on their number.
 Table travel_times(const Solver& solver, const std::vector<Source>& sources, const std::vector<Point>& receivers,
                    const TableOptions& options = {});
 
-/// One source of a table, for callers who spread or store the work themselves. Several threads may call it at once.
-/// If `field` is not null, it gets the whole solution.
+/// One source of a table. Several threads may call it at once. If `field` is not null, it gets the whole solution.
 Shot shoot(const Solver& solver, const Source& source, const std::vector<Point>& receivers, bool with_sensitivities,
            Solution* field = nullptr);
+
+/// The work of a table, for callers who store it or share it out themselves: solves the `chosen` sources on all
+/// threads, and hands their shots to `take` in that order. A bad source, chosen or not, is refused before any work.
+void shoot_each(const Solver& solver, const std::vector<Source>& sources, const std::vector<Index>& chosen,
+                const std::vector<Point>& receivers, bool with_sensitivities,
+                const std::function<void(Index source, Shot shot)>& take, const TableOptions& options = {});
+
+/// The same for all the sources.
+void shoot_each(const Solver& solver, const std::vector<Source>& sources, const std::vector<Point>& receivers,
+                bool with_sensitivities, const std::function<void(Index source, Shot shot)>& take,
+                const TableOptions& options = {});
 
 }  // namespace eikomesh

@@ -1,0 +1,95 @@
+#include "eikomesh/analysis/path.h"
+
+#include <tbb/parallel_for.h>
+
+#include "eikomesh/analysis/tracing/descent.h"
+#include "eikomesh/analysis/tracing/straightening.h"
+#include "eikomesh/mesh/message.h"
+#include "eikomesh/solver/reader.h"
+
+namespace eikomesh {
+
+namespace {
+
+Path path_along(const tracing::Homecoming& way) {
+  Path path{.status = PathStatus::reached, .points = {way.route.from.point}, .source = way.source};
+  for (const tracing::Move& move : way.route.moves) {
+    if (move.to.point == path.points.back()) continue;
+    path.points.push_back(move.to.point);
+    path.cells.push_back(move.cell);
+    path.costs.push_back(move.cost);
+  }
+  path.costs.push_back(way.g);
+  for (std::size_t i = path.cells.size(); i-- > 0;) path.costs[i] += path.costs[i + 1];
+  return path;
+}
+
+}  // namespace
+
+std::string_view status_name(PathStatus status) {
+  constexpr std::array<std::string_view, 4> names{"reached", "outside", "unreached", "failed"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+double Path::length() const {
+  double sum = 0;
+  for (std::size_t i = 1; i < points.size(); ++i) sum += distance(points[i - 1], points[i]);
+  return sum;
+}
+
+Path trace_path(const Solution& solution, const Point& receiver) {
+  const std::optional<double> u = solution.at(receiver);
+  if (!u || *u == infinity) return {.status = u ? PathStatus::unreached : PathStatus::outside};
+
+  // On Sigma_0 the path leaves on the side whose value the receiver reads.
+  const Setting& setting = solution.reader->setting();
+  const std::vector<Location> places = setting.locator.locate_all(receiver);
+  const Location place =
+      std::ranges::min(places, {}, [&](const Location& one) { return solution.reader->value(solution, one); });
+
+  const tracing::Terrain terrain(setting);
+  std::optional<tracing::Homecoming> way = tracing::descend(terrain, solution, terrain.site_at(place, receiver));
+  if (!way) return {.status = PathStatus::failed};
+  way->route = tracing::straightened(terrain, std::move(way->route));
+
+  // A move that sigma does not allow is charged a million times its length, so the cost gives it away.
+  if (setting.lacks_rank && way->route.cost > 10 * std::abs(*u - way->g)) return {.status = PathStatus::failed};
+  return path_along(*way);
+}
+
+std::vector<Path> trace_paths(const Solution& solution, std::span<const Point> receivers) {
+  std::vector<Path> paths(receivers.size());
+  if (paths.empty()) return paths;
+  // The first builds the spatial index, which the other threads would only wait for.
+  paths[0] = trace_path(solution, receivers[0]);
+  tbb::parallel_for(std::size_t{1}, paths.size(),
+                    [&](std::size_t i) { paths[i] = trace_path(solution, receivers[i]); });
+  return paths;
+}
+
+Warnings path_warnings(std::span<const Path> paths, std::span<const double> times) {
+  if (paths.size() != times.size()) throw InputError(message(times.size(), " times for ", paths.size(), " paths"));
+  std::vector<std::size_t> failed;
+  std::vector<std::size_t> astray;
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    const Path& path = paths[i];
+    if (path.status == PathStatus::failed) failed.push_back(i);
+    if (path.cells.empty()) continue;
+    const double tolerance = 0.05 * (path.cost() - path.costs.back()) + 1e-12 * std::abs(times[i]);
+    if (std::abs(path.cost() - times[i]) > tolerance) astray.push_back(i);
+  }
+  Warnings warnings;
+  if (!failed.empty()) {
+    warnings.push_back(message("no path that sigma can follow was found for ", failed.size(), " of ", paths.size(),
+                               " receivers, although u is finite there; the first is number ", failed[0]));
+  }
+  if (!astray.empty()) {
+    const Path& first = paths[astray[0]];
+    warnings.push_back(message("the cost of ", astray.size(), " of ", paths.size(),
+                               " paths is more than 5% from u; from ", first.points[0], " it is ", first.cost(),
+                               " and u is ", times[astray[0]], "; refine the mesh"));
+  }
+  return warnings;
+}
+
+}  // namespace eikomesh

@@ -1,0 +1,157 @@
+#include "eikomesh/analysis/tracing/terrain.h"
+
+#include <Eigen/Geometry>
+
+#include "eikomesh/mesh/topology.h"
+
+namespace eikomesh::tracing {
+
+namespace {
+
+/// Weights and rates below this are rounding, so that a path along an edge stays on it.
+constexpr double negligible = 1e-9;
+
+}  // namespace
+
+std::span<const Index> Terrain::cells_at(Index node) const { return mesh_.topology().cells_at(node); }
+
+Site Terrain::site_at(const Location& place) const {
+  Site site;
+  double sum = 0;
+  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
+    if (place.weights[k] < negligible) continue;
+    site.nodes[site.count] = mesh_.cell(place.cell)[k];
+    sum += site.weights[site.count++] = place.weights[k];
+  }
+  const Vec<3> origin = to_vec(mesh_.point(site.nodes[0]));
+  Vec<3> offset = Vec<3>::Zero();
+  for (int k = 0; k < site.count; ++k) {
+    site.weights[k] /= sum;
+    offset += site.weights[k] * (to_vec(mesh_.point(site.nodes[k])) - origin);
+  }
+  site.point = to_point(origin + offset);
+  return site;
+}
+
+Site Terrain::site_at(const Location& place, const Point& point) const {
+  Site site = site_at(place);
+  if (distance(site.point, point) < negligible * longest_edge(mesh_, place.cell)) site.point = point;
+  return site;
+}
+
+Weights Terrain::weights_in(Index cell, const Site& site) const {
+  Weights weights{};
+  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) weights[k] = site.weight_of(mesh_.cell(cell)[k]);
+  return weights;
+}
+
+Mat<3> Terrain::slowness(Index cell, const Weights& weights) const {
+  const SampledMedium& medium = setting_.medium;
+  // A straight move cannot follow a single direction of travel that turns, so such a sigma is frozen in each cell.
+  const Mat<3> velocity = setting_.lacks_rank ? medium.centre_velocity(cell) : medium.velocity(cell, weights);
+  return medium.is_isotropic() ? Mat<3>(Mat<3>::Identity() / velocity(0, 0)) : slowness_matrix(velocity);
+}
+
+bool Terrain::jumps_at(const Site& site, Index one, Index other) const {
+  const SampledMedium& medium = setting_.medium;
+  for (int k = 0; k < site.count; ++k) {
+    if (!medium.agree(medium.sample_at(one, site.nodes[k]), medium.sample_at(other, site.nodes[k]))) return true;
+  }
+  return false;
+}
+
+double Terrain::cost_in(Index cell, const Site& from, const Site& to) const {
+  const SampledMedium& medium = setting_.medium;
+  const Vec<3> step = to_vec(to.point) - to_vec(from.point);
+  if (step.isZero(0)) return 0;
+  if (medium.is_constant_in_cells()) {
+    return medium.is_isotropic() ? step.norm() / medium.velocities().speed(medium.sample(cell, 0))
+                                 : (slowness(cell, {}) * step).norm();
+  }
+  // Gauss's rule with two points.
+  const Weights first = weights_in(cell, from);
+  const Weights last = weights_in(cell, to);
+  double cost = 0;
+  for (const double t : {0.21132486540518713, 0.78867513459481287}) {
+    Weights weights;
+    for (int k = 0; k < 4; ++k) weights[k] = (1 - t) * first[k] + t * last[k];
+    cost += (slowness(cell, weights) * step).norm() / 2;
+  }
+  return cost;
+}
+
+Move Terrain::move_between(const Site& from, const Site& to) const {
+  Move best{to};
+  for_each_cell_at(from, [&](Index cell) {
+    if (!holds(cell, to)) return;
+    const double cost = cost_in(cell, from, to);
+    if (cost < best.cost) best = {to, cell, cost};
+  });
+  return best;
+}
+
+/// The mean of a surface's normals at two sites. Cells have either orientation, so of the two means it is the one that
+/// stands more nearly upright on the chord.
+Vec<3> Terrain::upright_between(const Site& from, const Site& to) const {
+  const auto normal_at = [&](const Site& site) {
+    Vec<3> sum = Vec<3>::Zero();
+    for_each_cell_at(site, [&](Index cell) {
+      const Vec<3> normal = to_vec(cell_normal(mesh_, cell));
+      sum += (sum.dot(normal) < 0 ? -1.0 : 1.0) * normal;
+    });
+    return Vec<3>(sum.normalized());
+  };
+  const Vec<3> chord = to_vec(to.point) - to_vec(from.point);
+  const Vec<3> first = normal_at(from);
+  const Vec<3> last = normal_at(to);
+  const Vec<3> sum = first + last;
+  const Vec<3> difference = first - last;
+  return (sum.cross(chord).squaredNorm() >= difference.cross(chord).squaredNorm() ? sum : difference).normalized();
+}
+
+/// Where a step from a site leaves a cell. None if it does not enter the cell, or ends inside it.
+std::optional<Site> Terrain::exit_from(Index cell, const Site& site, Vec<3> step, const Vec<3>& upright) const {
+  if (mesh_.is_surface()) {
+    const Vec<3> normal = to_vec(cell_normal(mesh_, cell));
+    if (std::abs(upright.dot(normal)) < 0.05) return std::nullopt;
+    step -= step.dot(normal) / upright.dot(normal) * upright;
+  }
+  Location place{cell, weights_in(cell, site)};
+  const Weights rates = barycentric_rates(mesh_, cell, to_point(step));
+  const double largest = std::ranges::max(rates);
+  double fraction = 1;
+  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
+    if (!std::isfinite(rates[k])) return std::nullopt;
+    if (rates[k] >= -negligible * largest) continue;
+    if (place.weights[k] == 0) return std::nullopt;
+    fraction = std::min(fraction, -place.weights[k] / rates[k]);
+  }
+  if (fraction == 1) return std::nullopt;
+  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) place.weights[k] += fraction * rates[k];
+  return site_at(place);
+}
+
+std::optional<Route> Terrain::straight_route(const Site& from, const Site& to, double limit) const {
+  const Vec<3> upright = mesh_.is_surface() ? upright_between(from, to) : Vec<3>(Vec<3>::Zero());
+  Route route{from};
+  // A straight line enters no cell twice.
+  while (route.cost <= limit && std::ssize(route.moves) <= mesh_.cell_count()) {
+    const Site here = route.end();
+    if (const Move last = move_between(here, to); last.cell != no_index) {
+      route.append(last);
+      return route.cost <= limit ? std::optional(std::move(route)) : std::nullopt;
+    }
+    const Index behind = route.moves.empty() ? no_index : route.moves.back().cell;
+    std::optional<Site> next;
+    for_each_cell_at(here, [&](Index cell) {
+      if (!next && cell != behind) next = exit_from(cell, here, to_vec(to.point) - to_vec(here.point), upright);
+    });
+    if (!next) break;
+    const Move move = move_between(here, *next);
+    if (move.cell == no_index) break;
+    route.append(move);
+  }
+  return std::nullopt;
+}
+
+}  // namespace eikomesh::tracing
