@@ -13,3 +13,13 @@ target_link_libraries(eikomesh PRIVATE
 # Nearly all the time of compiling goes into CLI11 and JSON, so that is done once and with little optimisation.
 target_compile_options(eikomesh PRIVATE $<$<CONFIG:Release>:-Og>)
 set_target_properties(eikomesh PROPERTIES UNITY_BUILD ON RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+
+# Only the command links MPI, and only its C interface. It is used if it is found.
+option(EIKOMESH_WITH_MPI "Let mpirun spread a table over ranks, if MPI is installed" ON)
+if(EIKOMESH_WITH_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+if(EIKOMESH_WITH_MPI AND MPI_C_FOUND)
+  target_link_libraries(eikomesh PRIVATE MPI::MPI_C)
+  target_compile_definitions(eikomesh PRIVATE EIKOMESH_WITH_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+endif()

@@ -18,6 +18,7 @@ class ProblemArguments {
  public:
   void add_to(CLI::App& command);
   Problem load() const;
+  const std::vector<std::string>& overrides() const { return overrides_; }
 
   /// The problem's name with this extension, in the current folder.
   std::string default_output(std::string_view extension) const;

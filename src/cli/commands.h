@@ -16,6 +16,7 @@ using Action = std::function<Report(const Progress&)>;
 Action define_solve(CLI::App& command);
 Action define_mesh(CLI::App& command);
 Action define_converge(CLI::App& command);
+Action define_table(CLI::App& command);
 Action define_shading(CLI::App& command);
 Action define_info(CLI::App& command);
 

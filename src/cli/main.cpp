@@ -21,8 +21,8 @@ struct Command {
 };
 
 constexpr std::array commands{
-    Command{"solve", define_solve},     Command{"mesh", define_mesh}, Command{"converge", define_converge},
-    Command{"shading", define_shading}, Command{"info", define_info},
+    Command{"solve", define_solve}, Command{"mesh", define_mesh},       Command{"converge", define_converge},
+    Command{"table", define_table}, Command{"shading", define_shading}, Command{"info", define_info},
 };
 
 struct SharedFlags {
@@ -103,6 +103,7 @@ void run_program(int argc, char** argv) {
     ProgressBar bar(!flags.quiet);
     return actions.at(app.get_subcommands()[0]->get_name())(std::ref(bar));
   }();
+  if (report.silent) return;
 
   for (const std::string& warning : report.warnings) std::cerr << "eikomesh: warning: " << printable(warning) << '\n';
   if (flags.json) {

@@ -21,6 +21,7 @@ struct Report {
   std::string text{};
   Json json = Json::object();
   Warnings warnings{};
+  bool silent = false;  ///< Another process of the same job speaks for this one.
 
   /// Adds a labelled line to the text.
   template <typename... Values>

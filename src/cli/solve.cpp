@@ -6,6 +6,7 @@
 #include "cli/commands.h"
 #include "eikomesh/io/csv.h"
 #include "eikomesh/io/output.h"
+#include "eikomesh/io/path_file.h"
 #include "eikomesh/io/vtk_writer.h"
 #include "eikomesh/problem/detail/stopwatch.h"
 
@@ -17,6 +18,7 @@ struct SolveArguments {
   ProblemArguments problem;
   std::string output;
   std::string times;
+  std::string paths;
   PlotArguments plot;
 };
 
@@ -79,25 +81,66 @@ void report_receivers(Report& report, const Problem& problem, const Outcome& out
   report.note_cut_short(list.size());
 }
 
+std::vector<Path> trace_and_write_paths(const std::string& file, const Problem& problem, const Solution& solution) {
+  std::vector<Point> points;
+  std::vector<std::string> names;
+  for (const Receiver& receiver : problem.receivers()) {
+    points.push_back(receiver.point);
+    names.push_back(receiver.name);
+  }
+  std::vector<Path> paths = trace_paths(solution, points);
+  write_paths(file, paths, names, problem.coordinates());
+  return paths;
+}
+
+/// Adds a path to each of the receivers that are in the report.
+void report_paths(Report& report, const Outcome& outcome, const std::vector<Path>& paths) {
+  std::vector<double> times;
+  std::size_t reached = 0;
+  for (std::size_t i = 0; i < paths.size(); ++i) {
+    const Path& path = paths[i];
+    times.push_back(outcome.arrivals[i].value_or(infinity));
+    Json& entry = report.json["receivers"][i]["path"] = {{"status", status_name(path.status)}};
+    if (path.status != PathStatus::reached) continue;
+    ++reached;
+    entry["source"] = outcome.sources[path.source].name;
+    entry["cost"] = path.cost();
+    entry["length"] = path.length();
+  }
+  report.line("paths", "{} of {} reach a source", reached, paths.size());
+  for (std::string& warning : path_warnings(paths, times)) report.warnings.push_back(std::move(warning));
+}
+
 Report run_solve(const SolveArguments& arguments, const Progress& progress) {
   const Problem problem = arguments.problem.load();
   problem.require_sources();
-  if (!arguments.times.empty() && problem.receivers().empty()) {
-    throw InputError(problem.path().string() + ": --times has nothing to write; add [receivers] with points or a file");
+  if (!(arguments.times.empty() && arguments.paths.empty()) && problem.receivers().empty()) {
+    throw InputError(problem.path().string() + (arguments.times.empty() ? ": --paths" : ": --times") +
+                     " has nothing to write; add [receivers] with points or a file");
   }
   PlotOptions picture = arguments.plot.options(problem);
   const std::string output = arguments.output.empty() ? arguments.problem.default_output(".vtu") : arguments.output;
-  const Outputs outputs({output, arguments.times, arguments.plot.path()}, problem.input_files());
+  const Outputs outputs({output, arguments.times, arguments.paths, arguments.plot.path()}, problem.input_files());
 
   const Outcome outcome = run(problem, progress);
 
-  progress("writing", 0);
   Stopwatch watch;
+  std::vector<Path> paths;
+  if (!arguments.paths.empty()) {
+    progress("tracing", 0);
+    paths = trace_and_write_paths(arguments.paths, problem, outcome.solution);
+  }
+  const double path_seconds = watch.lap();
+
+  progress("writing", 0);
   write_vtu(output, outcome.mesh, outcome.solution, error_arrays(outcome));
   if (!arguments.times.empty()) write_times(arguments.times, problem, outcome);
   if (!arguments.plot.path().empty()) {
     picture.sources = outcome.sources;
     for (const Receiver& receiver : problem.receivers()) picture.receivers.push_back(receiver.point);
+    for (const Path& path : paths) {
+      if (!path.cells.empty()) picture.paths.push_back(path.points);
+    }
     plot_solution(arguments.plot.path(), outcome.mesh, outcome.solution, picture);
   }
   const double write_seconds = watch.lap();
@@ -107,9 +150,11 @@ Report run_solve(const SolveArguments& arguments, const Progress& progress) {
   report_solution(report, outcome.solution);
   report_error(report, problem, outcome);
   report_receivers(report, problem, outcome);
+  if (!paths.empty()) report_paths(report, outcome, paths);
   report.json["seconds"] = {{"mesh", outcome.mesh_seconds}, {"solve", outcome.solve_seconds}, {"write", write_seconds}};
   report.line("seconds", "mesh {:.3f}, solve {:.3f}, write {:.3f}", outcome.mesh_seconds, outcome.solve_seconds,
               write_seconds);
+  if (!paths.empty()) report.json["seconds"]["paths"] = path_seconds;
   outputs.report_written(report);
   return report;
 }
@@ -123,6 +168,7 @@ Action define_solve(CLI::App& command) {
   arguments->problem.add_to(command);
   add_output(command, "-o,--output", arguments->output, "The result (default: the problem's name with .vtu)", {".vtu"});
   add_output(command, "--times", arguments->times, "Write u at each receiver", {".csv"});
+  add_output(command, "--paths", arguments->paths, "Write the optimal path from each receiver", {".vtp", ".csv"});
   arguments->plot.add_to(command);
   return [arguments](const Progress& progress) { return run_solve(*arguments, progress); };
 }
