@@ -158,7 +158,7 @@ std::array<Index, Dim + 1> March<Dim>::parents(Index node) const {
 }
 
 template <int Dim>
-Step March<Dim>::best_step(Index node) {
+Step March<Dim>::best_step(Index node) const {
   const NodeState& state = states_[node];
   const bool curved = state.is_curved;
   Step step = state.via == no_index ? Step{} : update_.step_across(state.via, node, curved);
@@ -243,8 +243,7 @@ void March<Dim>::reconsider(Index node, Index number, int target, int changed, d
     if (linear < state.key) std::tie(state.key, state.via) = std::pair(linear, number);
     return;
   }
-  if (linear >= state.value &&
-      !(state.on_rim && update_.extends_foot(cell, target, update_.values_in(cell), state.via, state.support))) {
+  if (linear >= state.value && !(state.on_rim && update_.may_hold_ray(cell, target))) {
     return;
   }
   const Step step = update_.step_across(number, node, true);

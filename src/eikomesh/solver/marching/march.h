@@ -25,7 +25,7 @@ class March {
   void prefetch(Index node, int stage) const;
   void sweep();
   void visit(Index node);
-  Step best_step(Index node);
+  Step best_step(Index node) const;
   void pass_on(Index node);
   void reconsider(Index node, Index number, int target, int changed, double linear);
   /// Whether a step changes a node by enough for its neighbours to hear of it.

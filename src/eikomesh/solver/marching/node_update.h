@@ -74,44 +74,31 @@ class NodeUpdate {
   }
 
   /// Improves on a second-order step with the node's other cells. With `all`, none is ruled out in advance.
-  void search_other_cells(Index node, bool all, Step& best) {
-    tried_.assign(1, best.via);
-    for (bool moved = true; moved;) {
-      moved = false;
-      for (const Index number : stencil_.cells_at(node)) {
-        const StencilCell<Dim>& cell = stencil_.cell(number);
-        const int target = cell.corner_of(node);
-        if (!cell.updates(target)) continue;
-        const Values values = values_in(cell);
-        if (std::ranges::min(without(values, target)) == infinity || std::ranges::count(tried_, number) > 0) continue;
-        const auto linear = LinearStep<Dim>(cell, target, values, parted_edges(cell)).best();
-        const bool adjoins = best.on_rim && extends_foot(cell, target, values, best.via, best.support);
-        if (!all && !adjoins && linear.value >= best.arrival.u) continue;
-        tried_.push_back(number);
-        const Step step = complete(number, target, values, linear, true);
-        if (!(step.arrival.u < best.arrival.u)) continue;
-        moved = step.on_rim && !all;
-        best = step;
-      }
+  void search_other_cells(Index node, bool all, Step& best) const {
+    const Index tried = best.via;
+    for (const Index number : stencil_.cells_at(node)) {
+      const StencilCell<Dim>& cell = stencil_.cell(number);
+      const int target = cell.corner_of(node);
+      if (number == tried || !cell.updates(target)) continue;
+      const Values values = values_in(cell);
+      if (std::ranges::min(without(values, target)) == infinity) continue;
+      const auto linear = LinearStep<Dim>(cell, target, values, parted_edges(cell)).best();
+      if (!all && linear.value >= best.arrival.u + (best.on_rim ? deepest_sag(cell) : 0)) continue;
+      const Step step = complete(number, target, values, linear, true);
+      if (step.arrival.u < best.arrival.u) best = step;
     }
   }
 
-  /// Whether a cell's facet holds the foot of a step, and has a further node that the foot could move towards.
-  bool extends_foot(const StencilCell<Dim>& cell, int target, const Values& values, Index via, unsigned support) const {
-    int shared = 0;
-    bool further = false;
-    const StencilCell<Dim>& used = stencil_.cell(via);
-    for (int k = 0; k <= Dim; ++k) {
-      if (k == target || values[k] == infinity) continue;
-      const int corner = used.corner_of(cell.nodes[k]);
-      const bool supports = used.nodes[corner] == cell.nodes[k] && (support >> corner & 1) != 0;
-      shared += supports ? 1 : 0;
-      further = further || !supports;
-    }
-    return further && shared == std::popcount(support);
+  /// Whether a cell may hold the ray to a node whose best foot so far lies on a rim.
+  bool may_hold_ray(const StencilCell<Dim>& cell, int target) const {
+    const Values values = values_in(cell);
+    return LinearStep<Dim>(cell, target, values, parted_edges(cell)).best().value < values[target] + deepest_sag(cell);
   }
 
  private:
+  /// How far below its chord a front can lie, two cells or more from a point source.
+  static double deepest_sag(const StencilCell<Dim>& cell) { return std::ranges::max(cell.lengths) / 16; }
+
   static bool lies_far_from(const Scalars<Dim>& foot, const Scalars<Dim>& guess) {
     return (Eigen::Map<const Vec<Dim>>(foot.data()) - Eigen::Map<const Vec<Dim>>(guess.data())).cwiseAbs().maxCoeff() >
            0.01;
@@ -172,7 +159,6 @@ class NodeUpdate {
   std::span<const NodeState> states_;
   std::span<const Index> sources_;
   JetReader<Dim> jets_;
-  std::vector<Index> tried_;
 };
 
 }  // namespace eikomesh
