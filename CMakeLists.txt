@@ -5,6 +5,12 @@ project(eikomesh VERSION 0.1.0 LANGUAGES C CXX
 
 option(EIKOMESH_CORE_ONLY "Build only the solver, which needs neither CGAL nor VTK" OFF)
 option(EIKOMESH_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(EIKOMESH_INSTALL "Install the program, the libraries and their CMake package" ${PROJECT_IS_TOP_LEVEL})
+option(EIKOMESH_PYTHON "Build the Python module, which needs pybind11" OFF)
+
+if(EIKOMESH_PYTHON AND EIKOMESH_CORE_ONLY)
+  message(FATAL_ERROR "The Python module needs all the libraries; turn EIKOMESH_PYTHON or EIKOMESH_CORE_ONLY off")
+endif()
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -25,6 +31,17 @@ if(NOT EIKOMESH_CORE_ONLY)
   add_subdirectory(src/eikomesh/io)
   add_subdirectory(src/eikomesh/problem)
   add_subdirectory(src/cli)
+endif()
+
+if(EIKOMESH_PYTHON)
+  add_subdirectory(src/python)
+endif()
+
+if(EIKOMESH_INSTALL)
+  include(cmake/install.cmake)
+  if(PROJECT_IS_TOP_LEVEL)
+    include(cmake/debian.cmake)
+  endif()
 endif()
 
 if(EIKOMESH_BUILD_TESTS)

@@ -32,3 +32,16 @@ if(TARGET eikomesh)
   add_test(NAME cli COMMAND "${EIKOMESH_TEST_PYTHON}" -B -m pytest -q "${CMAKE_CURRENT_SOURCE_DIR}/cli")
   set_tests_properties(cli PROPERTIES ENVIRONMENT "EIKOMESH_PROGRAM=$<TARGET_FILE:eikomesh>")
 endif()
+
+if(TARGET eikomesh AND EIKOMESH_INSTALL)
+  add_test(NAME package COMMAND "${EIKOMESH_TEST_PYTHON}" -B -m pytest -q "${CMAKE_CURRENT_SOURCE_DIR}/package")
+  set_tests_properties(package PROPERTIES ENVIRONMENT "EIKOMESH_BUILD=${PROJECT_BINARY_DIR};CXX=${CMAKE_CXX_COMPILER}")
+endif()
+
+if(TARGET eikomesh_python)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  add_test(NAME python COMMAND Python::Interpreter -m pytest -q "${CMAKE_CURRENT_SOURCE_DIR}/python")
+  # Compiled files go to the build folder, so that the tests' many interpreters start quickly and the sources stay clean.
+  set_tests_properties(python PROPERTIES
+    ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PYTHONPYCACHEPREFIX=${PROJECT_BINARY_DIR}/pycache")
+endif()

@@ -65,18 +65,37 @@ is_configured() {
   done
 }
 
-# build TARGET brings a target in build/ up to date, and says nothing if it already is.
-build() (
+# Waits for other scripts to finish with build/, and configures it if need be. The lock lasts as long as the shell.
+claim_build_folder() {
   mkdir -p "$root/build"
   exec 9>"$root/build/.lock"
   flock 9
-  if ! is_configured; then
-    say "configuring build/; the first build takes some minutes"
-    rm -f "$root/build/build.ninja" "$root/build/Makefile"
-    quietly cmake --fresh -S "$root" -B "$root/build" -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_UNITY_BUILD=ON \
-      -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)"
-  fi
+  is_configured && return
+  say "configuring build/; the first build takes some minutes"
+  rm -f "$root/build/build.ninja" "$root/build/Makefile"
+  quietly cmake --fresh -S "$root" -B "$root/build" -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_UNITY_BUILD=ON \
+    -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)"
+}
+
+# configure OPTION... changes the settings of build/.
+configure() (
+  claim_build_folder && quietly cmake -S "$root" -B "$root/build" "$@"
+)
+
+# build TARGET brings a target in build/ up to date, and says nothing if it already is.
+build() (
+  claim_build_folder
   count_jobs
   cmake --build "$root/build" --target "$1" --parallel "$jobs" </dev/null 2>&1 |
     sed -u -e '/Re-checking globbed directories/d' -e '/no work to do/d' -e '/Built target/d' >&2
 )
+
+# install_venv FOLDER REQUIREMENTS [VENV OPTION...] makes a virtual environment from PyPI, unless it is up to date.
+install_venv() {
+  cmp -s "$2" "$1/installed.txt" && return
+  say "installing ${2#"$root"/} into ${1#"$root"/}"
+  # Debian's interpreter, not the first on PATH: its headers and its NumPy are the ones in packages.txt.
+  /usr/bin/python3 -m venv --clear "${@:3}" "$1" >&2 &&
+    "$1/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile -r "$2" >&2 &&
+    cp "$2" "$1/installed.txt"
+}

@@ -1,0 +1,47 @@
+"""Solves |sigma^T grad u| = f on triangles, surfaces and tetrahedra.
+
+    mesh = eikomesh.triangulate(box=[[-1, -1], [1, 1]], size=0.02)
+    solution = eikomesh.solve(mesh, speed=lambda x, y: 2 + y, sources=[[0, 0]])
+    solution.at([0.8, 0.5])
+
+A field is a number, a function of the coordinates, a `Raster`, an array with a value for each cell or each node, or the
+name of one of the mesh's arrays.
+"""
+
+from . import _loading, _native  # noqa: F401 (_loading must come first)
+from ._curves import Curve
+from ._errors import ConvergenceError, EikomeshWarning, Error, InputError
+from ._fields import Raster
+from ._medium import Fibres
+from ._mesh import Mesh, read_mesh
+from ._mesher import triangulate
+from ._problem import Problem
+from ._shading import shape_from_shading
+from ._solution import Solution
+from ._solver import Solver, solve
+from ._sources import Source
+
+__version__: str = _native.version
+
+__all__ = [
+    "ConvergenceError",
+    "Curve",
+    "EikomeshWarning",
+    "Error",
+    "Fibres",
+    "InputError",
+    "Mesh",
+    "Problem",
+    "Raster",
+    "Solution",
+    "Solver",
+    "Source",
+    "read_mesh",
+    "shape_from_shading",
+    "solve",
+    "triangulate",
+]
+
+# Tracebacks and pickles then hold the public names, and the private modules may be rearranged.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,102 @@
+"""The coefficients f and sigma."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from . import _native
+from ._arguments import instance, is_list, listed, try_numbers
+from ._errors import InputError
+from ._fields import Field, field, field_of_column, mesh_array
+from ._mesh import Mesh
+
+Matrix: TypeAlias = Field | Sequence[Sequence[Field]]
+Rows = list[list[_native.Field]]
+
+# Which of an array's columns stands at each place of a matrix.
+FULL = {4: [[0, 1], [2, 3]], 9: [[0, 1, 2], [3, 4, 5], [6, 7, 8]]}
+SYMMETRIC = {3: [[0, 2], [2, 1]], 6: [[0, 3, 5], [3, 1, 4], [5, 4, 2]]}
+
+
+@dataclass(frozen=True, eq=False)
+class Fibres:
+    """One speed along a direction, and another across it.
+
+    Attributes:
+        direction: A field for each coordinate, or an array with a row for each cell or node, or its name. Its length
+            does not matter.
+        along: A field.
+        across: A field.
+    """
+
+    direction: Field | Sequence[Field]
+    along: Field
+    across: Field = 1.0
+
+
+def is_mesh_array(value: object, mesh: Mesh, depth: int) -> bool:
+    """Whether a value has a row for each cell or node, rather than being a list of fields nested `depth` deep."""
+    if isinstance(value, str):
+        return True
+    array = try_numbers(value)
+    if array is None or array.ndim < 2:
+        return False
+    fits = array.ndim > depth and len(array) == len(mesh.cells) and array.shape[-1] <= 3
+    return len(array) > 3 or fits
+
+
+def vector(value: Field | Sequence[Field], name: str, mesh: Mesh) -> list[_native.Field]:
+    if not is_mesh_array(value, mesh, 1):
+        return [field(entry, f"{name}[{i}]", mesh) for i, entry in enumerate(listed(value, name))]
+    array, on_cells = mesh_array(value, name, mesh)
+    if array.shape[1:] not in ((2,), (3,)):
+        raise InputError(f"{name} has shape {array.shape}; it must have 2 or 3 columns")
+    return [field_of_column(column, on_cells) for column in array.T]
+
+
+def matrix(value: Matrix, name: str, mesh: Mesh) -> Rows:
+    """Rows of fields. A single field, which stands for a multiple of the identity, gives one row of one."""
+    if is_mesh_array(value, mesh, 2):
+        array, on_cells = mesh_array(value, name, mesh)
+        if array.size == len(array):
+            return [[field_of_column(array, on_cells)]]
+        if array.ndim == 3 and max(array.shape[1:]) <= 3:
+            return [[field_of_column(column, on_cells) for column in array[:, i].T] for i in range(array.shape[1])]
+        layouts = FULL | SYMMETRIC if name == "tensor" else FULL
+        if array.ndim != 2 or array.shape[1] not in layouts:
+            widths = ", ".join(map(str, sorted(layouts)))
+            raise InputError(f"{name} has shape {array.shape}; each row must be a matrix, or {widths} numbers long")
+        return [[field_of_column(array[:, k], on_cells) for k in row] for row in layouts[array.shape[1]]]
+    rows = listed(value, name) if is_list(value) else []
+    if not rows or not is_list(rows[0]):
+        return [[field(value, name, mesh)]]  # type: ignore[arg-type]
+    return [
+        [field(entry, f"{name}[{i}][{j}]", mesh) for j, entry in enumerate(listed(row, f"{name}[{i}]"))]
+        for i, row in enumerate(rows)
+    ]
+
+
+def native_medium(
+    mesh: Mesh, f: Field | None, speed: Field | None, sigma: Matrix | None, tensor: Matrix | None, fibres: Fibres | None
+) -> _native.Medium:
+    if f is not None and speed is not None:
+        raise InputError("give f or speed, not both")
+    if sum(value is not None for value in (sigma, tensor, fibres)) > 1:
+        raise InputError("give at most one of sigma, tensor and fibres")
+    medium = _native.Medium(
+        field(1 if f is None else f, "f", mesh), field(1 if speed is None else speed, "speed", mesh)
+    )
+    if sigma is not None:
+        medium.set_sigma(matrix(sigma, "sigma", mesh))
+    elif tensor is not None:
+        rows = matrix(tensor, "tensor", mesh)
+        if [len(row) for row in rows] == [1]:
+            rows = [[rows[0][0] if i == j else _native.Field(0) for j in range(3)] for i in range(3)]
+        medium.set_tensor(rows)
+    elif fibres is not None:
+        medium.set_fibres(
+            vector(instance(fibres, Fibres, "fibres").direction, "fibres.direction", mesh),
+            field(fibres.along, "fibres.along", mesh),
+            field(fibres.across, "fibres.across", mesh),
+        )
+    return medium

@@ -1,0 +1,120 @@
+"""Solutions."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _exchange, _native
+from ._arguments import FilePath, Floats, Indices, file_name
+from ._errors import InputError, warn
+from ._exchange import Arrays
+from ._mesh import Mesh
+
+NO_PATH = {"outside": "is outside the mesh", "unreached": "is not reached by any path"}
+
+
+class Solution:
+    """What `solve` returns. Its arrays are read-only views of the solver's memory."""
+
+    _result: _native.Solution
+    _mesh: Mesh
+
+    def __init__(self) -> None:
+        raise TypeError("a Solution comes from solve")
+
+    @staticmethod
+    def _wrap(native: _native.Solution, mesh: Mesh) -> Solution:
+        solution = Solution.__new__(Solution)
+        solution._result, solution._mesh = native, mesh
+        return solution
+
+    @property
+    def mesh(self) -> Mesh:
+        """The mesh that was solved on."""
+        return self._mesh
+
+    @property
+    def u(self) -> Floats:
+        """The value at each node; inf where no path arrives."""
+        return self._result.u()
+
+    @property
+    def gradient(self) -> Floats:
+        """The gradient of u at each node, shaped like `mesh.points`; 0 where no path arrives."""
+        return self._mesh._space.from_flat(self._result.gradient())
+
+    @property
+    def source(self) -> Indices:
+        """For each node, the index of the source that arrives first, or -1."""
+        return self._result.source()
+
+    @property
+    def f(self) -> Floats:
+        """f, or 1 / speed, at each cell's centroid."""
+        return self._result.f()
+
+    @property
+    def scheme(self) -> str:
+        """The scheme that was used, so never "auto"."""
+        return self._result.scheme()
+
+    def at(self, points: ArrayLike) -> Floats:
+        """u at any points, to the scheme's order: inf where no path arrives, and NaN outside the mesh.
+
+        The last axis of `points` holds the coordinates, and the result has the other axes. One point gives a number.
+        """
+        places = self._mesh._space.points(points, "points", None)
+        return self._result.at(places).reshape(places.shape[:-1])[()]
+
+    def path(self, receiver: ArrayLike) -> Floats:
+        """The points of the optimal path from a receiver to its source. If there is none: no rows, and a warning."""
+        return self._trace(self._mesh._space.points(receiver, "receiver", 1)[np.newaxis])[0]
+
+    def paths(self, receivers: ArrayLike) -> list[Floats]:
+        """`path` for each receiver, on all cores."""
+        return self._trace(self._mesh._space.points(receivers, "receivers"))
+
+    def _trace(self, receivers: Floats) -> list[Floats]:
+        space = self._mesh._space
+        traced = self._result.paths(receivers)
+        for status, fault in NO_PATH.items():
+            lost = [index for index, (found, _) in enumerate(traced) if found == status]
+            if lost:
+                others = f"; the same holds for {len(lost) - 1} more" if len(lost) > 1 else ""
+                warn(f"the receiver at {receivers[lost[0], : space.coordinates].tolist()} {fault}{others}")
+        return [space.from_flat(flat) for _, flat in traced]
+
+    def write(self, path: FilePath) -> None:
+        """Writes the mesh and the result as a .vtu file, with the arrays that the command writes."""
+        name = file_name(path)
+        if not name.lower().endswith(b".vtu"):
+            raise InputError(
+                f"path is {os.fsdecode(name)!r}, but a solution is written as .vtu; for others, use to_meshio"
+            )
+        self._result.write(self._mesh._native, name)
+
+    def to_meshio(self) -> Any:
+        """As `Mesh.to_meshio`, with the arrays that `write` writes. So u is NaN where no path arrives."""
+        return _exchange.as_meshio(*self._mesh._parts(self._on_points(), {"f": self.f}))
+
+    def to_pyvista(self) -> Any:
+        """As `Mesh.to_pyvista`, with the arrays that `write` writes. So u is NaN where no path arrives."""
+        grid = _exchange.as_pyvista(*self._mesh._parts(self._on_points(), {"f": self.f}))
+        grid.set_active_scalars("u")
+        return grid
+
+    def _on_points(self) -> Arrays:
+        reached = np.isfinite(self.u)
+        return {
+            "u": np.where(reached, self.u, np.nan),
+            "reached": reached.astype(np.uint8),
+            "gradient": self._result.gradient().reshape(-1, 3),
+            "source": self.source,
+        }
+
+    def __repr__(self) -> str:
+        return f"<eikomesh.Solution by {self.scheme} on {len(self.u)} nodes>"

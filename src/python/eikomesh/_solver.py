@@ -1,0 +1,172 @@
+"""Solving."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arguments import Floats, encoded, floats, instance, number, optional_number, whole_number
+from ._errors import InputError
+from ._fields import Field
+from ._medium import Fibres, Matrix, native_medium
+from ._mesh import Mesh
+from ._solution import Solution
+from ._sources import Sources, native_sources
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+Scheme: TypeAlias = Literal["auto", "second-order", "first-order", "festa-falcone"]
+
+
+def native_options(
+    scheme: Scheme,
+    tolerance: float | None = None,
+    max_value: float = math.inf,
+    step: float | None = None,
+    scale: float | None = None,
+) -> _native.SolverOptions:
+    if (step is not None or scale is not None) and scheme != "festa-falcone":
+        raise InputError("step and scale apply only to scheme='festa-falcone'")
+    return _native.SolverOptions(
+        encoded(scheme, "scheme"),
+        optional_number(tolerance, "tolerance"),
+        number(max_value, "max_value"),
+        optional_number(step, "step"),
+        optional_number(scale, "scale"),
+    )
+
+
+def thread_count(threads: int | None) -> int:
+    return 0 if threads is None else min(whole_number(threads, "threads", 1), os.cpu_count() or 1)
+
+
+def table_of(values: ArrayLike, name: str, shape: tuple[int, int], *, allow_nan: bool = False) -> Floats:
+    array = floats(values, name, allow_nan=allow_nan)
+    if array.shape not in (shape, (math.prod(shape),)):
+        raise InputError(f"{name} has shape {array.shape}, but there are {shape[0]} sources and {shape[1]} receivers")
+    return array
+
+
+class Solver:
+    """Solves |sigma^T grad u| = f on one mesh and medium, for any sources. Threads may share one.
+
+    Args:
+        mesh: The mesh.
+        f: The slowness, a field; 1 by default. inf is an obstacle.
+        speed: 1 / f, in place of f. 0 is an obstacle.
+        sigma: Rows of fields, one row for each coordinate; each column is a direction of travel. Or an array with a
+            matrix for each cell or node, or its name. A single field stands for that multiple of the identity.
+        tensor: sigma sigma^T in any of these forms, in place of sigma.
+        fibres: A `Fibres`, in place of sigma.
+        scheme: "auto" is "second-order", unless sigma lacks full rank over a region: then it is "festa-falcone".
+        tolerance: For festa-falcone, a bound on the residual. Otherwise the relative change too small to pass on.
+        max_value: The front stops at this u, and nodes beyond it are unreached.
+        step: For festa-falcone, the step h in units of u.
+        scale: For festa-falcone: the scheme is applied to u / scale.
+    """
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        *,
+        f: Field | None = None,
+        speed: Field | None = None,
+        sigma: Matrix | None = None,
+        tensor: Matrix | None = None,
+        fibres: Fibres | None = None,
+        scheme: Scheme = "auto",
+        tolerance: float | None = None,
+        max_value: float = math.inf,
+        step: float | None = None,
+        scale: float | None = None,
+    ) -> None:
+        self._mesh = instance(mesh, Mesh, "mesh")
+        self._native = _native.Solver(
+            mesh._native,
+            native_medium(mesh, f, speed, sigma, tensor, fibres),
+            native_options(scheme, tolerance, max_value, step, scale),
+        )
+
+    @staticmethod
+    def _wrap(native: _native.Solver, mesh: Mesh) -> Solver:
+        solver = Solver.__new__(Solver)
+        solver._native, solver._mesh = native, mesh
+        return solver
+
+    def solve(self, sources: Sources) -> Solution:
+        """Fires all the sources together. Each is a `Source` or a point."""
+        return Solution._wrap(self._native.solve(native_sources(sources, self._mesh)), self._mesh)
+
+    def table(self, sources: Sources, receivers: ArrayLike, *, threads: int | None = None) -> Floats:
+        """The time from each source alone to each receiver, with a row for each source.
+
+        A time is inf where no path arrives, and NaN outside the mesh. The sources are spread over `threads`, by default
+        one for each core; the result does not depend on their number.
+        """
+        starts, ends = self._survey(sources, receivers)
+        return self._native.table(starts, ends, thread_count(threads)).reshape(len(starts), len(ends))
+
+    def linearize(
+        self, sources: Sources, receivers: ArrayLike, *, threads: int | None = None
+    ) -> tuple[Floats, csr_array]:
+        """`table`, and its Jacobian: d time / d f along the rays, as a SciPy sparse array.
+
+        The Jacobian has a row for each of `times.ravel()` and a column for each cell. A time without a path has an
+        empty row.
+        """
+        from scipy.sparse import csr_array
+
+        starts, ends = self._survey(sources, receivers)
+        times, *parts = self._native.jacobian(starts, ends, thread_count(threads))
+        return times.reshape(len(starts), len(ends)), csr_array(tuple(parts), shape=(len(times), len(self._mesh.cells)))
+
+    def misfit(
+        self,
+        sources: Sources,
+        receivers: ArrayLike,
+        observed: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        threads: int | None = None,
+    ) -> tuple[float, Floats]:
+        """Half the sum of weights * (times - observed) ** 2, and its derivative by f in each cell.
+
+        No Jacobian is formed. `observed` and `weights` are shaped like the table. A pair whose observation is NaN, or
+        whose weight is 0, is left out.
+        """
+        starts, ends = self._survey(sources, receivers)
+        shape = len(starts), len(ends)
+        times = table_of(observed, "observed", shape, allow_nan=True)
+        factors = np.empty(0) if weights is None else table_of(weights, "weights", shape)
+        return self._native.misfit(starts, ends, times, factors, thread_count(threads))
+
+    def _survey(self, sources: Sources, receivers: ArrayLike) -> tuple[list[_native.Source], Floats]:
+        return native_sources(sources, self._mesh), self._mesh._space.points(receivers, "receivers")
+
+
+class SolverArguments(TypedDict, total=False):
+    f: Field | None
+    speed: Field | None
+    sigma: Matrix | None
+    tensor: Matrix | None
+    fibres: Fibres | None
+    scheme: Scheme
+    tolerance: float | None
+    max_value: float
+    step: float | None
+    scale: float | None
+
+
+def solve(mesh: Mesh, sources: Sources, **arguments: Unpack[SolverArguments]) -> Solution:
+    """Solves |sigma^T grad u| = f once, firing all the sources together. Each is a `Source` or a point.
+
+    The further arguments are those of `Solver`: f or speed; sigma, tensor or fibres; scheme, tolerance, max_value, step
+    and scale.
+    """
+    return Solver(mesh, **arguments).solve(sources)

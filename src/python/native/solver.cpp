@@ -1,0 +1,226 @@
+// Sources, the solver and what is computed from it, problem files, and shading.
+
+#include <tbb/task_arena.h>
+
+#include "eikomesh/analysis/path.h"
+#include "eikomesh/analysis/sensitivity.h"
+#include "eikomesh/io/vtk_writer.h"
+#include "eikomesh/problem/detail/groups.h"
+#include "eikomesh/problem/problem.h"
+#include "eikomesh/shading/shading.h"
+#include "python/native/bridge.h"
+
+namespace eikomesh::python {
+
+namespace {
+
+using SharedSolution = std::shared_ptr<Solution>;
+using Sources = std::vector<Source>;
+
+SolverOptions solver_options(const std::string& scheme, std::optional<double> tolerance, double max_value,
+                             std::optional<double> step, std::optional<double> scale) {
+  return {.scheme = scheme_from_name(scheme),
+          .tolerance = tolerance,
+          .max_value = max_value,
+          .step = step,
+          .scale = scale,
+          .progress = check_signals};
+}
+
+void bind_source(py::module_& module) {
+  py::class_<Source>(module, "Source")
+      .def_static("point", point_source)
+      .def_static("polyline",
+                  [](const py::buffer& points, const Field& g) { return polyline_source(copy_of<Point>(points), g); })
+      .def_static("level_set", level_set_source)
+      .def_static("nodes",
+                  [](const py::buffer& nodes, const Field& g) {
+                    return Source{Source::Simplices{0, copy_of<Index>(nodes)}, g};
+                  })
+      .def_static("group",
+                  [](const Mesh& mesh, const std::string& name, const Field& g, int lowest, int highest) {
+                    const std::vector<Group> groups = find_groups(mesh, name, lowest, highest);
+                    if (groups.size() > 1) {
+                      throw InputError("the mesh has several groups \"" + name + "\"; choose one with dimension");
+                    }
+                    return group_source(mesh, groups[0], g);
+                  })
+      .def_static("boundary", [](const Mesh& mesh, const Field& g, const std::optional<Field>& where) {
+        return without_gil([&] { return where ? boundary_source(mesh, g, *where) : boundary_source(mesh, g); });
+      });
+}
+
+void bind_medium(py::module_& module) {
+  py::class_<Medium>(module, "Medium")
+      .def(py::init([](const Field& f, const Field& speed) {
+        return Medium{f, speed};
+      }))
+      .def("set_sigma", [](Medium& medium, const FieldMatrix& rows) { medium.anisotropy = Sigma{rows}; })
+      .def("set_tensor", [](Medium& medium, const FieldMatrix& rows) { medium.anisotropy = Tensor{rows}; })
+      .def("set_fibres",
+           [](Medium& medium, const std::vector<Field>& direction, const Field& along, const Field& across) {
+             medium.anisotropy = Fibres{direction, along, across};
+           });
+  py::class_<SolverOptions>(module, "SolverOptions").def(py::init(&solver_options));
+}
+
+std::vector<double> values_at(const Solution& solution, std::span<const Point> points) {
+  std::vector<double> values(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (i % 1024 == 0) check_signals(0);
+    values[i] = solution.at(points[i]).value_or(std::numeric_limits<double>::quiet_NaN());
+  }
+  return values;
+}
+
+std::vector<Path> trace_in_batches(const Solution& solution, std::span<const Point> receivers) {
+  constexpr std::size_t batch = 256;
+  std::vector<Path> paths;
+  for (std::size_t first = 0; first < receivers.size(); first += batch) {
+    check_signals(0);
+    std::vector<Path> more = trace_paths(solution, receivers.subspan(first, std::min(batch, receivers.size() - first)));
+    std::ranges::move(more, std::back_inserter(paths));
+  }
+  return paths;
+}
+
+/// Each path's status and points.
+py::list paths_from(const Solution& solution, const py::buffer& array) {
+  const auto receivers = copy_of<Point>(array);
+  std::vector<Path> paths = with_warnings([&](Warnings* warnings) {
+    std::vector<Path> found = trace_in_batches(solution, receivers);
+    *warnings = path_warnings(found, values_at(solution, receivers));
+    return found;
+  });
+  py::list traced;
+  for (Path& path : paths) traced.append(py::make_tuple(status_name(path.status), take(std::move(path.points))));
+  return traced;
+}
+
+void bind_solution(py::module_& module) {
+  py::class_<Solution, SharedSolution>(module, "Solution")
+      .def("u", [](const SharedSolution& solution) { return view<double>(solution->u, solution); })
+      .def("gradient", [](const SharedSolution& solution) { return view<Point>(solution->gradient, solution); })
+      .def("source", [](const SharedSolution& solution) { return view<Index>(solution->source, solution); })
+      .def("f", [](const SharedSolution& solution) { return view<double>(solution->f, solution); })
+      .def("scheme", [](const Solution& solution) { return scheme_name(solution.scheme); })
+      .def("at",
+           [](const Solution& solution, const py::buffer& array) {
+             const auto points = copy_of<Point>(array);
+             return take(without_gil([&] { return values_at(solution, points); }));
+           })
+      .def("paths", paths_from)
+      .def("write", [](const Solution& solution, const Mesh& mesh, const std::string& path) {
+        without_gil([&] { write_vtu(path, mesh, solution); });
+      });
+}
+
+/// With `threads` 0, on all cores.
+template <typename Work>
+auto on_threads(int threads, Work work) {
+  return without_gil([&] { return tbb::task_arena(threads > 0 ? threads : tbb::task_arena::automatic).execute(work); });
+}
+
+Solution solve_together(const Solver& solver, const Sources& sources) {
+  Solution solution = without_gil([&] { return solver.solve(sources); });
+  issue(solution.warnings);
+  return solution;
+}
+
+py::object times_of(Table& table) {
+  issue(table.warnings);
+  return take(std::move(table.times));
+}
+
+py::object table_of(const Solver& solver, const Sources& sources, const py::buffer& array, int threads) {
+  const auto receivers = copy_of<Point>(array);
+  Table table = on_threads(threads, [&] { return travel_times(solver, sources, receivers); });
+  return times_of(table);
+}
+
+/// The times, then the Jacobian's values, columns and row starts.
+py::tuple jacobian_of(const Solver& solver, const Sources& sources, const py::buffer& array, int threads) {
+  const auto receivers = copy_of<Point>(array);
+  LinearizedTable result = on_threads(threads, [&] { return linearize(solver, sources, receivers); });
+  const auto matrix = std::make_shared<Jacobian>();
+  matrix->swap(result.jacobian);
+  matrix->makeCompressed();
+  const auto entries = static_cast<std::size_t>(matrix->nonZeros());
+  const auto rows = static_cast<std::size_t>(matrix->rows());
+  return py::make_tuple(times_of(result.table), view<double>({matrix->valuePtr(), entries}, matrix, true),
+                        view<int>({matrix->innerIndexPtr(), entries}, matrix, true),
+                        view<int>({matrix->outerIndexPtr(), rows + 1}, matrix, true));
+}
+
+py::tuple misfit_of(const Solver& solver, const Sources& sources, const py::buffer& array, const py::buffer& observed,
+                    const py::buffer& weights, int threads) {
+  const auto receivers = copy_of<Point>(array);
+  const auto times = copy_of<double>(observed);
+  const auto factors = copy_of<double>(weights);
+  Misfit result = on_threads(threads, [&] { return misfit(solver, sources, receivers, times, factors); });
+  issue(result.table.warnings);
+  return py::make_tuple(result.value, take(std::move(result.gradient)));
+}
+
+py::list receivers_of(const Problem& problem) {
+  py::list named;
+  for (const Receiver& receiver : problem.receivers()) {
+    named.append(py::make_tuple(py::bytes(receiver.name), receiver.point));
+  }
+  return named;
+}
+
+void bind_problem(py::module_& module) {
+  py::class_<Problem>(module, "Problem")
+      .def(py::init([](const std::string& path, const std::vector<std::string>& overrides) {
+        Problem problem = without_gil([&] { return Problem::load(path, overrides); });
+        issue(problem.warnings());
+        return problem;
+      }))
+      .def("receivers", receivers_of)
+      .def("coordinates", &Problem::coordinates)
+      .def("require_sources", &Problem::require_sources)
+      .def("mesh",
+           [](const Problem& problem) {
+             return with_warnings([&](Warnings* warnings) { return problem.mesh(warnings); });
+           })
+      .def("sources", &Problem::sources, py::call_guard<py::gil_scoped_release>())
+      .def("solver", [](const Problem& problem,
+                        const Mesh& mesh) { return without_gil([&] { return problem.solver(mesh, check_signals); }); })
+      .def("exact", [](const Problem& problem, const Mesh& mesh) -> py::object {
+        if (!problem.has_exact()) return py::none();
+        return take(without_gil([&] { return problem.exact(mesh)->at_nodes(mesh); }));
+      });
+}
+
+py::object heights_from(int rows, int columns, const py::buffer& brightness, const std::optional<py::buffer>& mask,
+                        const std::optional<py::buffer>& heights, double pixel_size, double edges,
+                        const SolverOptions& solver) {
+  const Image image{rows, columns, copy_of<double>(brightness)};
+  ShadingOptions options{.pixel_size = pixel_size, .edges = edges, .solver = solver};
+  if (mask) options.mask = Image{rows, columns, copy_of<double>(*mask)};
+  if (heights) options.heights = Image{rows, columns, copy_of<double>(*heights)};
+  Relief relief = without_gil([&] { return shape_from_shading(image, options); });
+  issue(relief.solution.warnings);
+  return take(std::move(relief.height.values));
+}
+
+}  // namespace
+
+void bind_solver(py::module_& module) {
+  bind_source(module);
+  bind_medium(module);
+  bind_solution(module);
+  py::class_<Solver>(module, "Solver")
+      .def(py::init([](const Mesh& mesh, const Medium& medium, const SolverOptions& options) {
+        return without_gil([&] { return Solver(mesh, medium, options); });
+      }))
+      .def("solve", solve_together)
+      .def("table", table_of)
+      .def("jacobian", jacobian_of)
+      .def("misfit", misfit_of);
+  bind_problem(module);
+  module.def("shape_from_shading", heights_from);
+}
+
+}  // namespace eikomesh::python

@@ -1,0 +1,73 @@
+"""Installs the build in a scratch folder, and uses it as docs/cpp-api.md says. EIKOMESH_BUILD names the build."""
+
+import json
+import math
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("EIKOMESH_BUILD", ROOT / "build"))
+PAGE = (ROOT / "docs/cpp-api.md").read_text()
+
+
+def run(*command, folder=None):
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=500)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def blocks(language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """Moved after installing, which it must survive."""
+    folder = tmp_path_factory.mktemp("installed")
+    run("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "with space")
+
+
+def build_and_run(folder, prefix, project, source, *options):
+    (folder / "CMakeLists.txt").write_text(project)
+    (folder / "main.cpp").write_text(source)
+    run("cmake", "-S", folder, "-B", folder / "build", f"-DCMAKE_PREFIX_PATH={prefix}", *options)
+    run("cmake", "--build", folder / "build")
+    return run(folder / "build/arrival", folder=folder)
+
+
+def test_the_program_solves_an_installed_example(prefix, tmp_path):
+    example = prefix / "share/doc/eikomesh/meshes/soravia.toml"
+    assert json.loads(run(prefix / "bin/eikomesh", "solve", example, "--json", folder=tmp_path))["error"]["l1"] < 0.01
+
+
+def test_the_installed_headers_are_those_of_the_manual_and_include_no_others(prefix):
+    headers = {str(path.relative_to(prefix / "include/eikomesh")): path for path in prefix.rglob("*.h")}
+    assert set(headers) == set(re.findall(r"`([\w/]+\.h)`", PAGE))
+    for path in headers.values():
+        assert set(re.findall(r'#include "eikomesh/(.*)"', path.read_text())) <= set(headers), path
+
+
+def test_the_core_needs_neither_cgal_nor_vtk(prefix, tmp_path):
+    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("CGAL", "VTK")]
+    output = build_and_run(tmp_path, prefix, blocks("cmake")[0], blocks("cpp")[0], *hidden)
+    assert float(output) == pytest.approx(math.acosh(1 + 0.89 / (2 * 2 * 2.5)), rel=1e-3)
+
+
+def test_the_other_components_link(prefix, tmp_path):
+    project = "".join(blocks("cmake")[0].splitlines(keepends=True)[:2]) + blocks("cmake")[1]
+    (tmp_path / "meshes").symlink_to(ROOT / "meshes")
+    assert float(build_and_run(tmp_path, prefix, project, blocks("cpp")[1])) < 0.01
+    assert (tmp_path / "arrival.vtu").stat().st_size > 0
+
+
+def test_a_missing_dependency_is_named(prefix, tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text("project(p CXX)\nfind_package(eikomesh REQUIRED COMPONENTS mesher)\n")
+    options = [f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_DISABLE_FIND_PACKAGE_CGAL=ON"]
+    done = subprocess.run(["cmake", "-S", tmp_path, "-B", tmp_path / "build", *options], capture_output=True, text=True)
+    assert done.returncode != 0
+    assert "There is no eikomesh::mesher: it needs CGAL" in done.stderr

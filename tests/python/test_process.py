@@ -1,0 +1,87 @@
+"""The module as a guest in a process: threads, Ctrl-C and other copies of VTK."""
+
+import importlib.util
+import inspect
+import re
+import shutil
+
+import pytest
+
+import eikomesh
+
+
+@pytest.mark.parametrize("job", ["solver.solve([0, 0])", "solver.table([[0, 0]] * 20, [[1, 1]])"])
+def test_another_thread_runs_during_the_work_and_its_ctrl_c_stops_it(script, job):
+    """The thread cannot take the GIL until the main one gives it up, and a result means that it was not stopped."""
+    script(f"""
+        import signal, sys, threading
+        import eikomesh
+
+        solver = eikomesh.Solver(eikomesh.triangulate(box=[[0, 0], [1, 1]], size=0.003))
+        working, results = threading.Event(), []
+        threading.Thread(target=lambda: (working.wait(), signal.raise_signal(signal.SIGINT))).start()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.setswitchinterval(1000)
+
+        def watch(frame, event, function):
+            if getattr(function, "__name__", "") in ("solve", "table"):
+                working.set() if event == "c_call" else results.append(event)
+
+        try:
+            sys.setprofile(watch)
+            {job}
+        except KeyboardInterrupt:
+            sys.setprofile(None)
+        assert results == ["c_exception"], results
+    """)
+
+
+def test_threads_share_a_solver_whose_fields_call_python(script):
+    script("""
+        from concurrent.futures import ThreadPoolExecutor
+        import eikomesh
+
+        solver = eikomesh.Solver(eikomesh.triangulate(box=[[0, 0], [1, 1]], size=0.1), f=lambda x, y: 2)
+        def job(x):
+            return solver.solve(eikomesh.Source.point([x, 0], lambda x, y: 2 * x)).at([1, 0])
+        with ThreadPoolExecutor(4) as pool:
+            assert all(abs(time - 2) < 1e-6 for time in pool.map(job, [k / 40 for k in range(40)]))
+    """)
+
+
+@pytest.mark.parametrize(
+    ("modules", "scope"),
+    [("eikomesh, vtk, pyvista", "LOCAL"), ("pyvista, vtk, eikomesh", "LOCAL"), ("pyvista, eikomesh", "GLOBAL")],
+)
+def test_it_works_beside_another_vtk(script, modules, scope):
+    if importlib.util.find_spec("pyvista") is None:
+        pytest.skip("PyVista is not installed")
+    script(f"""
+        import os, sys
+        sys.setdlopenflags(sys.getdlopenflags() | os.RTLD_{scope})
+        import {modules}
+
+        pyvista.Icosphere().cast_to_unstructured_grid().save("sphere.vtu")
+        solution = eikomesh.solve(eikomesh.read_mesh("sphere.vtu"), [0, 0, 1])
+        solution.write("out.vtu")
+        grid = pyvista.read("out.vtu")
+        assert (grid["u"] == solution.u).all() and grid.contour([1], "u").n_cells > 0
+    """)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/migrating.md"])
+def test_the_code_on_a_page_runs(script, root, page, tmp_path):
+    blocks = re.findall(r"^```python\n(.*?)^```", (root / page).read_text(), re.MULTILINE | re.DOTALL)
+    assert blocks
+    shutil.copytree(root / "meshes", tmp_path / "meshes")
+    script("".join(blocks))
+
+
+def test_every_public_name_has_a_docstring_and_is_in_the_manual(root):
+    manual = (root / "docs/python.md").read_text()
+    for name in eikomesh.__all__:
+        thing = getattr(eikomesh, name)
+        members = {key: getattr(thing, key) for key in vars(thing) if not key.startswith("_")}
+        for key, member in ({name: thing} | members).items():
+            assert inspect.getdoc(member) or member is None, key
+            assert re.search(rf"\b{key}\b", manual), key
