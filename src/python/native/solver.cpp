@@ -74,7 +74,7 @@ std::vector<double> values_at(const Solution& solution, std::span<const Point> p
 }
 
 std::vector<Path> trace_in_batches(const Solution& solution, std::span<const Point> receivers) {
-  constexpr std::size_t batch = 256;
+  const std::size_t batch = 16 * tbb::this_task_arena::max_concurrency();
   std::vector<Path> paths;
   for (std::size_t first = 0; first < receivers.size(); first += batch) {
     check_signals(0);
