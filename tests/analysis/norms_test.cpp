@@ -14,7 +14,7 @@ BOOST_AUTO_TEST_SUITE(norms)
 BOOST_AUTO_TEST_CASE(l1_integrates_a_linear_error_exactly_on_an_irregular_mesh) {
   for (const int layers : {0, 3}) {
     const Box box{{0, 0, 0}, {2, 3, layers > 0 ? 1.0 : 0.0}};
-    const Mesh mesh = testing::jittered(testing::grid(box, {4, 5, layers}), 0.2, 1);
+    const Mesh mesh = jittered(testing::grid(box, {4, 5, layers}), 0.2, 1);
     const std::vector<double> error = Field([](const Point& p) { return -p[0] - p[1]; }).at_nodes(mesh);
     const ErrorNorms norms = error_norms(mesh, error, std::vector<double>(error.size()));
     BOOST_CHECK_CLOSE(norms.l1, 6 * 2.5, 1e-10);

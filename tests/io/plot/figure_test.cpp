@@ -19,7 +19,6 @@ namespace eikomesh::plot {
 namespace {
 
 using testing::grid;
-using testing::jittered;
 
 constexpr int small = 600;
 
