@@ -6,10 +6,10 @@ namespace eikomesh::tracing {
 
 namespace {
 
-constexpr int most_rounds = 6;
+constexpr int most_rounds = 4;
 constexpr int most_slides_of_a_bend = 8;
 /// A round that saves less than this part of the cost is the last.
-constexpr double worthwhile_saving = 1e-4;
+constexpr double worthwhile_saving = 3e-4;
 constexpr double cost_rounding = 1e-12;
 
 /// A route in parts, each of them straight.
@@ -17,6 +17,7 @@ using Legs = std::vector<Route>;
 
 Route joined(const Legs& legs) {
   Route route{legs.front().from};
+  route.moves.reserve(2 * legs.size());
   for (const Route& leg : legs) route.append(leg);
   return route;
 }
@@ -24,6 +25,7 @@ Route joined(const Legs& legs) {
 /// Replaces pairs of legs by their chord, where that is no dearer. Legs double in length, so n moves take n log n.
 Route with_corners_cut(const Terrain& terrain, const Route& route) {
   Legs legs;
+  legs.reserve(route.moves.size());
   for (const Move& move : route.moves)
     legs.push_back({legs.empty() ? route.from : legs.back().end(), {move}, move.cost});
   // Whether the bend at each leg's end has been tried since either of its legs changed.
@@ -79,6 +81,11 @@ class BendModel {
     arms_[1] = slowness_[1] * (to_vec(bend.point) - to_vec(out.end().point));
   }
 
+  double saving(const Vec<3>& shift) const {
+    return arms_[0].norm() + arms_[1].norm() - (arms_[0] + slowness_[0] * shift).norm() -
+           (arms_[1] + slowness_[1] * shift).norm();
+  }
+
   /// The best fraction of a shift, and 0 unless that saves something.
   double best_fraction(const Vec<3>& shift) const {
     const std::array<Vec<3>, 2> rates{slowness_[0] * shift, slowness_[1] * shift};
@@ -100,6 +107,40 @@ class BendModel {
   std::array<Vec<3>, 2> arms_;
 };
 
+/// Has two legs meet at another site, if that makes them cheaper.
+bool move_bend(const Terrain& terrain, Route& in, Route& out, const Site& site) {
+  const double limit = (in.cost + out.cost) * (1 - cost_rounding);
+  auto first = terrain.straight_route(in.from, site, limit);
+  auto second = first ? terrain.straight_route(site, out.end(), limit - first->cost) : std::nullopt;
+  if (!second) return false;
+  in = std::move(*first);
+  out = std::move(*second);
+  return true;
+}
+
+/// A bend beside the corner of a wall cannot slide, since a leg would cut the corner. It belongs on the corner itself.
+void snap_bend_to_wall(const Terrain& terrain, Route& in, Route& out) {
+  constexpr std::size_t reach = 3;
+  const BendModel model(terrain, in, out);
+  const Vec<3> bend = to_vec(out.from.point);
+  std::vector<std::pair<double, Index>> corners;
+  for (const std::span<const Move> moves :
+       {std::span(std::as_const(in.moves)).last(std::min(reach, in.moves.size())),
+        std::span(std::as_const(out.moves)).first(std::min(reach, out.moves.size()))}) {
+    for (const Move& move : moves) {
+      for (const Index node : terrain.mesh().cell(move.cell)) {
+        const double saving = model.saving(to_vec(terrain.mesh().point(node)) - bend);
+        if (saving > 0 && terrain.is_on_wall(node)) corners.emplace_back(-saving, node);
+      }
+    }
+  }
+  std::ranges::sort(corners);
+  corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
+  for (const auto& corner : corners) {
+    if (move_bend(terrain, in, out, terrain.site_at(corner.second))) return;
+  }
+}
+
 /// Moves the point between two legs towards a node, if that makes them cheaper. A point inside a facet stays on it.
 bool slide_bend(const Terrain& terrain, Route& in, Route& out) {
   const Mesh& mesh = terrain.mesh();
@@ -119,14 +160,7 @@ bool slide_bend(const Terrain& terrain, Route& in, Route& out) {
       Location place{cell, terrain.weights_in(cell, bend)};
       for (double& weight : place.weights) weight *= 1 - fraction;
       place.weights[k] += fraction;
-      const Site site = terrain.site_at(place);
-      const double limit = (in.cost + out.cost) * (1 - cost_rounding);
-      auto first = terrain.straight_route(in.from, site, limit);
-      auto second = first ? terrain.straight_route(site, out.end(), limit - first->cost) : std::nullopt;
-      if (!second) continue;
-      in = std::move(*first);
-      out = std::move(*second);
-      moved = true;
+      moved = move_bend(terrain, in, out, terrain.site_at(place));
     }
   });
   return moved;
@@ -139,6 +173,7 @@ Route with_bends_slid(const Terrain& terrain, const Route& route) {
     const auto length = std::ssize(legs[i - 1].moves) + std::ssize(legs[i].moves);
     int slides = std::min<int>(most_slides_of_a_bend, length / 2);
     while (slides > 0 && slide_bend(terrain, legs[i - 1], legs[i])) --slides;
+    if (length > 4) snap_bend_to_wall(terrain, legs[i - 1], legs[i]);
   }
   return joined(legs);
 }

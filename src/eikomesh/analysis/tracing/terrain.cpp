@@ -2,8 +2,6 @@
 
 #include <Eigen/Geometry>
 
-#include "eikomesh/mesh/topology.h"
-
 namespace eikomesh::tracing {
 
 namespace {
@@ -12,8 +10,6 @@ namespace {
 constexpr double negligible = 1e-9;
 
 }  // namespace
-
-std::span<const Index> Terrain::cells_at(Index node) const { return mesh_.topology().cells_at(node); }
 
 Site Terrain::site_at(const Location& place) const {
   Site site;
@@ -43,6 +39,15 @@ Weights Terrain::weights_in(Index cell, const Site& site) const {
   Weights weights{};
   for (int k = 0; k < mesh_.nodes_per_cell(); ++k) weights[k] = site.weight_of(mesh_.cell(cell)[k]);
   return weights;
+}
+
+bool Terrain::is_on_wall(Index node) const {
+  return std::ranges::any_of(topology_.cells_at(node), [&](Index cell) {
+    for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
+      if (mesh_.cell(cell)[k] != node && topology_.neighbour(cell, k) == no_index) return true;
+    }
+    return setting_.medium.is_blocked(cell);
+  });
 }
 
 Mat<3> Terrain::slowness(Index cell, const Weights& weights) const {
@@ -131,24 +136,47 @@ std::optional<Site> Terrain::exit_from(Index cell, const Site& site, Vec<3> step
   return site_at(place);
 }
 
+/// Along a step, to where it leaves the next cell after the one `behind`. Its cell is no_index at a wall.
+Move Terrain::next_move(const Site& from, Index behind, const Vec<3>& step, const Vec<3>& upright) const {
+  Index cell = no_index;
+  std::optional<Site> exit;
+  if (behind != no_index && from.count == mesh_.dimension()) {
+    const auto nodes = mesh_.cell(behind);
+    const auto opposite = std::ranges::find_if(nodes, [&](Index node) { return from.weight_of(node) == 0; });
+    cell = topology_.neighbour(behind, static_cast<int>(opposite - nodes.begin()));
+    if (cell != no_index && !setting_.medium.is_blocked(cell)) exit = exit_from(cell, from, step, upright);
+  }
+  if (!exit) {
+    for_each_cell_at(from, [&](Index other) {
+      if (exit || other == behind) return;
+      cell = other;
+      exit = exit_from(cell, from, step, upright);
+    });
+  }
+  if (!exit) return {};
+  const bool along_a_facet = std::ranges::any_of(
+      mesh_.cell(cell), [&](Index node) { return from.weight_of(node) == 0 && exit->weight_of(node) == 0; });
+  return along_a_facet ? move_between(from, *exit) : Move{*exit, cell, cost_in(cell, from, *exit)};
+}
+
 std::optional<Route> Terrain::straight_route(const Site& from, const Site& to, double limit) const {
   const Vec<3> upright = mesh_.is_surface() ? upright_between(from, to) : Vec<3>(Vec<3>::Zero());
+  std::vector<Index> goal_cells;
+  goal_cells.reserve(topology_.cells_at(to.nodes[0]).size());
+  for_each_cell_at(to, [&](Index cell) { goal_cells.push_back(cell); });
   Route route{from};
+  route.moves.reserve(8);
   // A straight line enters no cell twice.
   while (route.cost <= limit && std::ssize(route.moves) <= mesh_.cell_count()) {
     const Site here = route.end();
-    if (const Move last = move_between(here, to); last.cell != no_index) {
+    const bool near = std::ranges::any_of(goal_cells, [&](Index cell) { return holds(cell, here); });
+    if (const Move last = near ? move_between(here, to) : Move{}; last.cell != no_index) {
       route.append(last);
       return route.cost <= limit ? std::optional(std::move(route)) : std::nullopt;
     }
     const Index behind = route.moves.empty() ? no_index : route.moves.back().cell;
-    std::optional<Site> next;
-    for_each_cell_at(here, [&](Index cell) {
-      if (!next && cell != behind) next = exit_from(cell, here, to_vec(to.point) - to_vec(here.point), upright);
-    });
-    if (!next) break;
-    const Move move = move_between(here, *next);
-    if (move.cell == no_index) break;
+    const Move move = next_move(here, behind, to_vec(to.point) - to_vec(here.point), upright);
+    if (!(move.cost < infinity)) break;
     route.append(move);
   }
   return std::nullopt;

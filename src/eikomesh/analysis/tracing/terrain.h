@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "eikomesh/mesh/topology.h"
 #include "eikomesh/solver/setting.h"
 
 namespace eikomesh::tracing {
@@ -54,7 +55,8 @@ struct Route {
 /// A mesh and its medium, as a path sees them.
 class Terrain {
  public:
-  explicit Terrain(const Setting& setting) : setting_(setting), mesh_(setting.mesh) {}
+  explicit Terrain(const Setting& setting)
+      : setting_(setting), mesh_(setting.mesh), topology_(setting.mesh.topology()) {}
 
   const Mesh& mesh() const { return mesh_; }
 
@@ -69,10 +71,13 @@ class Terrain {
   /// Calls `visit` with each open cell that holds a site.
   template <typename Visit>
   void for_each_cell_at(const Site& site, const Visit& visit) const {
-    for (const Index cell : cells_at(site.nodes[0])) {
+    for (const Index cell : topology_.cells_at(site.nodes[0])) {
       if (holds(cell, site) && !setting_.medium.is_blocked(cell)) visit(cell);
     }
   }
+
+  /// Whether a node lies on the boundary, on Sigma_0 or on an obstacle.
+  bool is_on_wall(Index node) const;
 
   /// S^-1 at a place in a cell.
   Mat<3> slowness(Index cell, const Weights& weights) const;
@@ -89,18 +94,22 @@ class Terrain {
   std::optional<Route> straight_route(const Site& from, const Site& to, double limit) const;
 
  private:
-  std::span<const Index> cells_at(Index node) const;
-
   bool holds(Index cell, const Site& site) const {
-    const auto nodes = mesh_.cell(cell);
-    return std::ranges::count_if(nodes, [&](Index node) { return site.weight_of(node) > 0; }) == site.count;
+    // Free of branches, which could not be predicted.
+    int shared = 0;
+    for (const Index node : mesh_.cell(cell)) {
+      for (const Index own : site.nodes) shared += node == own ? 1 : 0;
+    }
+    return shared == site.count;
   }
 
   Vec<3> upright_between(const Site& from, const Site& to) const;
+  Move next_move(const Site& from, Index behind, const Vec<3>& step, const Vec<3>& upright) const;
   std::optional<Site> exit_from(Index cell, const Site& site, Vec<3> step, const Vec<3>& upright) const;
 
   const Setting& setting_;
   const Mesh& mesh_;
+  const Topology& topology_;
 };
 
 }  // namespace eikomesh::tracing
