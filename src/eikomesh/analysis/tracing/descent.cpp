@@ -154,9 +154,9 @@ class Descent {
     std::vector<Index> nodes;
     for (Index node = goal; node != no_index; node = links[node].previous) nodes.push_back(node);
     Detour detour{{from}, std::move(ending)};
-    for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
-      detour.route.append(terrain_.move_between(detour.route.end(), terrain_.site_at(*node)));
-    }
+    std::ranges::reverse(nodes);
+    for (const Index node : nodes)
+      detour.route.append(terrain_.move_between(detour.route.end(), terrain_.site_at(node)));
     return detour;
   }
 
