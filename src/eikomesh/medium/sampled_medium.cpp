@@ -40,9 +40,9 @@ Velocities sample_centres(const Mesh& mesh, Coefficients& coefficients, std::vec
 }
 
 /// Whether the value at the centroid is near enough to the mean of the corners' for the cell to hold no jump.
-/// A jump moves it by at least a quarter of their spread.
+/// A jump moves it by at least a quarter of their spread. So does a smooth extremum, but by little of the value itself.
 bool looks_linear(const Velocities& corners, std::span<const Index> samples, const Velocities& centres, Index cell) {
-  const auto is_near = [](double miss, double spread, double size) { return miss <= 0.2 * spread + 1e-4 * size; };
+  const auto is_near = [](double miss, double spread, double size) { return miss <= 0.2 * spread + 5e-3 * size; };
   if (corners.is_isotropic()) {
     double sum = 0;
     double low = infinity;

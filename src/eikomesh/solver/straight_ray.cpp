@@ -33,7 +33,8 @@ class RayIntegral {
     const Mat<3> entering = medium.velocity(from.cell, from.weights);
     if (begin == 0) {
       side_ = medium.sample(from.cell, static_cast<int>(std::ranges::max_element(from.weights) - from.weights.begin()));
-    } else if ((entering - leaving_).norm() > 1e-6 * entering.norm()) {
+    } else if ((entering - leaving_).norm() > 0.05 * entering.norm()) {
+      // The small jumps of a medium that is stored on cells leave the gradient better than none.
       side_ = no_index;
     }
     leaving_ = medium.velocity(to.cell, to.weights);

@@ -30,6 +30,8 @@ class JetReader {
   template <std::size_t N>
   CornerData<N> read(Index number, const std::array<int, N>& corners, const Scalars<N>& u, double contrast) const {
     const StencilCell<Dim>& cell = stencil_.cell(number);
+    // A medium stored on cells varies too, although not within one of them.
+    if (stencil_.is_rough(cell.nodes[corners[0]])) contrast = std::max(contrast, 0.02);
     CornerData<N> data{.u = u, .contrast = contrast};
     if (contrast > 0) {
       data.tip = start_.tip_value(gradients_.sources[cell.nodes[corners[std::ranges::min_element(u) - u.begin()]]]);
