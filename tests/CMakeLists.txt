@@ -45,3 +45,7 @@ if(TARGET eikomesh_python)
   set_tests_properties(python PROPERTIES
     ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PYTHONPYCACHEPREFIX=${PROJECT_BINARY_DIR}/pycache")
 endif()
+
+if(TARGET eikomesh::mesher)
+  add_subdirectory("${PROJECT_SOURCE_DIR}/tools/studies" studies)
+endif()

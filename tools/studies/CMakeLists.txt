@@ -1,0 +1,4 @@
+add_executable(plain_iteration EXCLUDE_FROM_ALL plain_iteration.cpp)
+eikomesh_set_defaults(plain_iteration)
+target_link_libraries(plain_iteration PRIVATE eikomesh::mesher)
+set_target_properties(plain_iteration PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

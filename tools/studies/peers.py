@@ -1,0 +1,105 @@
+"""Other solvers, each with its best settings. Their times include their set-up, but not the sampling of the medium."""
+
+import importlib
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from cases import Array, Case
+from numpy.typing import NDArray
+
+Cells = NDArray[np.int64]
+
+
+class Result(NamedTuple):
+    nodes: int
+    seconds: float
+    error: float  # mean over the nodes
+
+
+def is_installed(module: str) -> bool:
+    try:
+        importlib.import_module(module)
+    except ImportError as error:
+        print(f"{module} is left out: {error}\n")
+        return False
+    return True
+
+
+def measure(case: Case, points: Array, solve: Callable[[], Any]) -> Result:
+    start = time.perf_counter()
+    times = solve()
+    seconds = time.perf_counter() - start
+    exact = case.exact(points)
+    return Result(exact.size, seconds, float(np.abs(np.asarray(times).reshape(exact.shape) - exact).mean()))
+
+
+def square_grid(cells: int) -> Array:
+    """With a multiple of 4 cells, every case's source is on a node."""
+    lines = np.linspace(-1, 1, cells + 1)
+    return np.stack(np.meshgrid(lines, lines, indexing="ij"), axis=-1)
+
+
+def eikonalfm(case: Case, cells: int, order: int = 2, factored: bool = True) -> Result:
+    assert case.speed and case.source
+    module = importlib.import_module("eikonalfm")
+    points = square_grid(cells)
+    speed, spacing = case.speed(points), (2 / cells, 2 / cells)
+    source = tuple(round((coordinate + 1) * cells / 2) for coordinate in case.source)
+    if not factored:
+        return measure(case, points, lambda: module.fast_marching(speed, source, spacing, order))
+    radius = np.linalg.norm(points - case.source, axis=-1)
+    return measure(case, points, lambda: radius * module.factored_fast_marching(speed, source, spacing, order))
+
+
+def scikit_fmm(case: Case, cells: int) -> Result:
+    """It starts from a contour, so it is given a small circle and the time to reach it."""
+    assert case.speed and case.source
+    module = importlib.import_module("skfmm")
+    points = square_grid(cells)
+    speed, radius = case.speed(points), 3 / cells
+    circle = np.linalg.norm(points - case.source, axis=-1) - radius
+    lead = radius / float(case.speed(np.array(case.source)))
+    return measure(case, points, lambda: lead + np.sign(circle) * module.travel_time(circle, speed, dx=2 / cells))
+
+
+def source_nodes(case: Case, points: Array) -> tuple[Cells, Array]:
+    """The boundary, or the node nearest to the source with its exact time."""
+    if case.source is None:
+        nodes = np.flatnonzero(np.abs(points).max(axis=1) > 1 - 1e-12)
+    else:
+        nodes = np.linalg.norm(points - np.pad(case.source, (0, points.shape[1] - 2)), axis=1).argmin(keepdims=True)
+    return nodes, case.exact(points[nodes])
+
+
+def ttcrpy(case: Case, points: Array, cells: Cells) -> Result:
+    assert case.speed
+    module = importlib.import_module("ttcrpy.tmesh")
+    slowness = 1 / case.speed(points[cells].mean(axis=1))
+    nodes, start = source_nodes(case, points)
+
+    def solve() -> Any:
+        options = {"n_threads": 1, "cell_slowness": True, "method": "FSM", "tt_from_rp": False}
+        mesh = (module.Mesh2d if points.shape[1] == 2 else module.Mesh3d)(points, cells, **options)
+        mesh.raytrace(points[nodes], points[nodes], slowness=slowness)
+        return start + mesh.get_grid_traveltimes()[: len(points)]
+
+    return measure(case, points, solve)
+
+
+def fim_python(case: Case, points: Array, cells: Cells) -> Result:
+    module = importlib.import_module("fimpy")
+    centres = points[cells].mean(axis=1)
+    if case.tensor:
+        tensors = case.tensor(centres)
+    else:
+        assert case.speed
+        tensors = case.speed(centres)[:, None, None] ** 2 * np.eye(points.shape[1])
+    nodes, start = source_nodes(case, points)
+
+    def solve() -> Any:
+        solver = module.create_fim_solver(points, cells, tensors, precision=np.float64, device="cpu")
+        return solver.comp_fim(nodes, start)
+
+    return measure(case, points, solve)
