@@ -1,9 +1,12 @@
 """The convergence studies of docs/accuracy.md."""
 
+import math
 import sys
+import tempfile
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
-from program import CUBE, Report, converge, print_table
+from program import CUBE, Report, converge, print_table, run
 
 PUBLISHED = {
     "front": {
@@ -111,7 +114,41 @@ def volumes() -> None:
     print_table(["case", "nodes", "mean error", "L¹ order", "visits per node"], rows())
 
 
-SECTIONS = {"paper": paper, "orders": orders, "visits": visits_in_the_plane, "volumes": volumes}
+def write_sphere(path: Path, divisions: int) -> None:
+    """An octahedron's faces, each split into divisions^2 triangles and blown up to the unit sphere."""
+    numbers: dict[tuple[int, int, int], int] = {}
+    faces = []
+    for x, y, z in ((x, y, z) for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)):
+        for i in range(divisions):
+            for j in range(divisions - i):
+                up, down = [(i, j), (i + 1, j), (i, j + 1)], [(i + 1, j), (i + 1, j + 1), (i, j + 1)]
+                for corners in [up, down] if i + j + 1 < divisions else [up]:
+                    keys = [(x * a, y * b, z * (divisions - a - b)) for a, b in corners]
+                    faces.append("3 " + " ".join(str(numbers.setdefault(key, len(numbers))) for key in keys))
+    points = [" ".join(str(part / math.hypot(*key)) for part in key) for key in numbers]
+    path.write_text("\n".join(["OFF", f"{len(points)} {len(faces)} 0", *points, *faces, ""]))
+
+
+def sphere() -> None:
+    settings = ["domain=", "mesh=", "equation=", "source=[{ point = [0.36, 0.48, 0.8] }]"]
+    settings += ['exact.u="acos(max(-1, min(1, 0.36*x + 0.48*y + 0.8*z)))"']
+
+    def rows(folder: Path) -> Iterator[Sequence[object]]:
+        before = None
+        for divisions in (16, 32, 64, 128):
+            write_sphere(folder / "sphere.off", divisions)
+            report = run(
+                "solve", "speed-gradient", [*settings, f"mesh.file={folder}/sphere.off"], "-o", f"{folder}/u.vtu"
+            )
+            l1 = report["error"]["l1"]
+            yield [report["nodes"], report["error"]["mean"], f"{math.log2(before / l1):.2f}" if before else ""]
+            before = l1
+
+    with tempfile.TemporaryDirectory() as folder:
+        print_table(["nodes", "mean error", "L¹ order"], rows(Path(folder)))
+
+
+SECTIONS = {"paper": paper, "orders": orders, "visits": visits_in_the_plane, "volumes": volumes, "sphere": sphere}
 
 if __name__ == "__main__":
     for section in sys.argv[1:] or SECTIONS:
