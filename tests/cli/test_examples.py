@@ -94,3 +94,10 @@ def test_the_ventricle_is_activated_between_its_two_speeds(cli):
 
     for time, distance in zip(times(), times("--set", "equation="), strict=True):
         assert distance / 0.6 < time < distance / 0.2
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_the_links_on_a_page_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
