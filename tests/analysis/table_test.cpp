@@ -11,8 +11,6 @@
 
 namespace eikomesh {
 
-namespace {
-
 struct Survey {
   Mesh mesh = jittered(testing::grid({{0, 0}, {1, 1}}, {30, 30, 0}), 0.2);
   std::vector<Source> sources{point_source({0.02, 0.21}), point_source({0.03, 0.8}, 0.5), point_source({0.5, 0.97})};
@@ -24,6 +22,8 @@ struct Survey {
     return {mesh, {.f = [bump](const Point& p) { return 1 + 0.3 * p[1] + bump * std::cos(2 * p[0] + p[1] - 1); }}};
   }
 };
+
+namespace {
 
 /// Checks that each segment lies in the cell that is given for it.
 void check_inside(const Mesh& mesh, const Path& path) {

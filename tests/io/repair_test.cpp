@@ -11,8 +11,6 @@
 
 namespace eikomesh::testing {
 
-namespace {
-
 struct UnitSquareElements {
   void add(ElementShape shape, const std::vector<Index>& nodes) {
     mixed.nodes.insert(mixed.nodes.end(), nodes.begin(), nodes.end());
@@ -31,8 +29,6 @@ struct UnitSquareElements {
   MixedMesh mixed{.points = {{0, 0}, {1, 0}, {1, 1}, {0, 1}}};
   Warnings warnings;
 };
-
-}  // namespace
 
 BOOST_FIXTURE_TEST_SUITE(repairs, UnitSquareElements)
 

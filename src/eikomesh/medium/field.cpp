@@ -12,8 +12,6 @@
 
 namespace eikomesh {
 
-namespace {
-
 struct CellValues {
   std::vector<double> values;
 };
@@ -21,6 +19,8 @@ struct CellValues {
 struct NodeValues {
   std::vector<double> values;
 };
+
+namespace {
 
 Raster checked(Raster raster) {
   double pixels = 1;

@@ -46,7 +46,7 @@ void link_triangles(const Topology& topology, std::span<const Index> cells, Inde
   for (Index node = 0; node < node_count; ++node) {
     for (const Index cell : topology.cells_at(node)) {
       const Index* corners = &cells[cell * 3];
-      const int own = (corners[1] == node ? 1 : 0) + (corners[2] == node ? 2 : 0);
+      const int own = static_cast<int>(corners[1] == node) + 2 * static_cast<int>(corners[2] == node);
       for (const int other : {own == 0 ? 1 : 0, own == 2 ? 1 : 2}) {
         if (corners[other] < node) continue;
         const Index slot = cell * 3 + 3 - own - other;

@@ -40,8 +40,8 @@ Scheme choose_scheme(const Mesh& mesh, Scheme wanted, const std::optional<Point>
 
 }  // namespace
 
-Setting::Setting(const Mesh& given_mesh, Coefficients coefficients, SolverOptions given_options)
-    : mesh(given_mesh),
+Setting::Setting(Mesh given_mesh, Coefficients coefficients, SolverOptions given_options)
+    : mesh(std::move(given_mesh)),
       options(checked_options(std::move(given_options))),
       medium(mesh, coefficients, warnings),
       locator(mesh, medium.blocked()),

@@ -11,7 +11,7 @@ namespace eikomesh {
 /// What all solves on one mesh and medium share, checked once.
 struct Setting {
   /// Throws InputError for a bad coefficient or option, and for a scheme that cannot solve this problem.
-  Setting(const Mesh& given_mesh, Coefficients coefficients, SolverOptions given_options);
+  Setting(Mesh given_mesh, Coefficients coefficients, SolverOptions given_options);
 
   Mesh mesh;
   SolverOptions options;  ///< Its scheme is never automatic.

@@ -103,6 +103,21 @@ void try_facet(const CornerData<N>& data, const StepCost<N>& cost, const Scalars
           foot.plane < dropped ? foot.plane : foot.plane + 1};
 }
 
+/// The best foot on the edges, for a Newton step from `weights` to `outside`.
+inline CurvedFoot<3> descend_on_rim(const CornerData<3>& data, const StepCost<3>& cost, const Scalars<3>& weights,
+                                    const Scalars<3>& outside) {
+  CurvedFoot<3> best;
+  for (std::size_t k = 0; k < 3; ++k) {
+    if (outside[k] < 0) try_facet(data, cost, weights, k, best);
+  }
+  // A step that points outward does not prove that the answer is on that edge; only a foot inside the edge does.
+  if (std::ranges::max(best.weights) < 1) return best;
+  for (std::size_t k = 0; k < 3; ++k) {
+    if (outside[k] >= 0 && best.weights[k] == 0) try_facet(data, cost, best.weights, k, best);
+  }
+  return best;
+}
+
 /// Newton's method, which hands over to the edges if it keeps pressing against them.
 inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const StepCost<3>& cost, Scalars<3> weights) {
   const CubicFront<3> front(data);
@@ -134,17 +149,7 @@ inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const StepCo
     if (share < 1e-9) break;
     for (std::size_t k = 0; k < 3; ++k) weights[k] = std::max(weights[k] + share * (next[k] - weights[k]), 0.0);
   }
-  if (std::ranges::min(next) < 0) best = {};
-  for (std::size_t k = 0; k < 3; ++k) {
-    if (next[k] < 0) try_facet(data, cost, weights, k, best);
-  }
-  // From an edge, a step that points outward does not prove that the answer is on that edge; a foot inside it does.
-  if (std::ranges::max(best.weights) == 1) {
-    for (std::size_t k = 0; k < 3; ++k) {
-      if (next[k] >= 0 && best.weights[k] == 0) try_facet(data, cost, best.weights, k, best);
-    }
-  }
-  return best;
+  return std::ranges::min(next) < 0 ? descend_on_rim(data, cost, weights, next) : best;
 }
 
 }  // namespace curved_step_detail

@@ -43,33 +43,37 @@ class JetReader {
         if (u[i] == infinity || u[j] == infinity) continue;
         const Index a = cell.nodes[corners[i]];
         const Index b = cell.nodes[corners[j]];
-        const Vec<3> edge = to_vec(setting_.mesh.point(b)) - to_vec(setting_.mesh.point(a));
-        const bool joined = start_.joins(a, b);
-        // An edge between anchors may pass through a point source, where the least error in its slopes is magnified.
-        const bool skirts_a_tip = joined && start_.is_anchor(a) && start_.is_anchor(b);
-        const auto excess = [&](bool known, Index from, Index to, double rise, double sign) {
-          if (skirts_a_tip || (!known && !holds_along(from, to)))
-            return joined ? std::numeric_limits<double>::quiet_NaN() : -infinity;
-          const double slope = sign * edge.dot(to_vec(gradients_.values[from]));
-          // No solution is steeper than the edge's cost, so such a gradient belongs to another medium.
-          const bool possible = std::abs(slope) <= (1.2 + contrast) * cell.length(corners[i], corners[j]);
-          return possible || !joined ? rise - slope : std::numeric_limits<double>::quiet_NaN();
-        };
-        data.excess[i][j] = excess(holds[i], a, b, u[j] - u[i], 1);
-        data.excess[j][i] = excess(holds[j], b, a, u[i] - u[j], -1);
-        data.length[i][j] = data.length[j][i] = cell.length(corners[i], corners[j]);
-        if (holds[i] && holds[j] && data.excess[i][j] + data.excess[j][i] < 0 && !setting_.medium.is_isotropic()) {
-          // Under anisotropy all edges of a cell may run nearly along a ridge, and their slopes then hide it.
-          const Mat<3> velocity = setting_.medium.velocities().matrix(stencil_.sample(number, corners[i]));
-          data.gradients_differ |=
-              (velocity * (to_vec(gradients_.values[a]) - to_vec(gradients_.values[b]))).norm() > 1;
-        }
+        const double length = data.length[i][j] = data.length[j][i] = cell.length(corners[i], corners[j]);
+        data.excess[i][j] = excess(a, b, holds[i], u[j] - u[i], (1.2 + contrast) * length);
+        data.excess[j][i] = excess(b, a, holds[j], u[i] - u[j], (1.2 + contrast) * length);
+        const bool bends_down = holds[i] && holds[j] && data.excess[i][j] + data.excess[j][i] < 0;
+        data.gradients_differ |= bends_down && gradients_differ(a, b, stencil_.sample(number, corners[i]));
       }
     }
     return data;
   }
 
  private:
+  /// An entry of CornerData::excess. No solution rises by more than `steepest` along the edge, so a gradient that
+  /// says otherwise belongs to another medium.
+  double excess(Index from, Index to, bool holds, double rise, double steepest) const {
+    constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+    const bool joined = start_.joins(from, to);
+    // An edge between anchors may pass through a point source, where the least error in its slopes is magnified.
+    if (joined && start_.is_anchor(from) && start_.is_anchor(to)) return unknown;
+    if (!holds && !holds_along(from, to)) return joined ? unknown : -infinity;
+    const Vec<3> edge = to_vec(setting_.mesh.point(to)) - to_vec(setting_.mesh.point(from));
+    const double slope = edge.dot(to_vec(gradients_.values[from]));
+    return std::abs(slope) <= steepest || !joined ? rise - slope : unknown;
+  }
+
+  /// Under anisotropy all edges of a cell may run nearly along a ridge, and their slopes then hide it.
+  bool gradients_differ(Index a, Index b, Index sample) const {
+    if (setting_.medium.is_isotropic()) return false;
+    const Vec<3> difference = to_vec(gradients_.values[a]) - to_vec(gradients_.values[b]);
+    return (setting_.medium.velocities().matrix(sample) * difference).norm() > 1;
+  }
+
   bool gradient_holds(Index number, int corner) const {
     const Index node = stencil_.cell(number).nodes[corner];
     const Index side = gradients_.sides[node];
