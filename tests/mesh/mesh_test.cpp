@@ -10,8 +10,6 @@
 
 namespace eikomesh::testing {
 
-BOOST_AUTO_TEST_SUITE(mesh_basics)
-
 BOOST_AUTO_TEST_CASE(bad_arrays_are_refused) {
   const std::vector<Point> points{{0, 0}, {1, 0}, {0, 1}};
   CHECK_REFUSED("refers to number 3", Mesh(points, {0, 1, 3}, 2));
@@ -40,7 +38,5 @@ BOOST_AUTO_TEST_CASE(three_triangles_on_an_edge_form_a_ring) {
   const Mesh book({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {0, 0, 1}}, {0, 1, 2, 0, 1, 3, 0, 1, 4}, 2);
   for (Index cell = 0; cell < 3; ++cell) BOOST_TEST(book.topology().neighbour(cell, 2) == (cell + 1) % 3);
 }
-
-BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace eikomesh::testing

@@ -48,6 +48,7 @@ std::vector<double> solve_in_frame(const Mesh& mesh, Scheme scheme, double angle
   const Solution solution =
       solve({points, cells, 2}, medium, sources, {.scheme = scheme, .tolerance = 1e-10, .step = 0.1});
   std::vector<double> u;
+  u.reserve(numbers.size());
   for (const Index number : numbers) u.push_back(solution.u[number]);
   return u;
 }
