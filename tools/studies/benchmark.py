@@ -1,4 +1,4 @@
-"""The comparisons of docs/performance.md. Every ratio is between two times of the same run."""
+"""The comparisons of docs/performance.md. Every ratio is between two times of one run on one core."""
 
 import argparse
 import importlib
@@ -83,7 +83,9 @@ def seconds_to(target: float, results: list[Result]) -> tuple[float, bool]:
 
 def rivals_for(case: Case) -> dict[str, Callable[[int], Result]]:
     if case.tensor:
-        on_mesh = {"fim-python": lambda cells: peers.fim_python(case, *own_mesh(case.example, 2 / cells))}
+        # It knows no cut, so its mesh only follows Sigma_0.
+        uncut = ["degeneracy=", 'interface=[{ level_set = "x" }]'] if case is SORAVIA else []
+        on_mesh = {"fim-python": lambda cells: peers.fim_python(case, *own_mesh(case.example, 2 / cells, *uncut))}
         return on_mesh if peers.is_installed("fimpy") else {}
     on_grid: dict[str, tuple[Callable[[Case, int], Result], str]] = {
         "eikonalfm": (peers.eikonalfm, "eikonalfm"),
@@ -107,7 +109,7 @@ def time_to_error(nodes: int) -> dict[str, Curves]:
             theirs, reached = seconds_to(target, results)
             more = "" if reached else "over "
             rows.append(
-                [case.example, target, f"{ours:.2g}", name, f"{more}{theirs:.2g}", f"{more}{theirs / ours:.3g}"]
+                [case.example, target, f"{ours:.2g}", name, f"{more}{theirs:.2g}", f"{more}{theirs / ours:.1f}"]
             )
     print_table(["case", "mean error", "eikomesh, s", "other solver", "its time, s", "times faster"], rows)
     return curves
@@ -165,6 +167,7 @@ def main() -> None:
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the main mesh; all other sizes follow it")
     parser.add_argument("--plot", type=Path, help="where to draw error against time")
     arguments = parser.parse_args()
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     for name in arguments.sections or sections:
         if name not in sections:
             parser.error(f"there is no section {name}")

@@ -98,8 +98,12 @@ def fim_python(case: Case, points: Array, cells: Cells) -> Result:
         tensors = case.speed(centres)[:, None, None] ** 2 * np.eye(points.shape[1])
     nodes, start = source_nodes(case, points)
 
+    # It refuses eigenvalues below 1e-4, so a singular tensor is lifted a little and time is rescaled.
+    unit = 150
+    lifted = unit**2 * (tensors + 1e-8 * np.eye(points.shape[1]))
+
     def solve() -> Any:
-        solver = module.create_fim_solver(points, cells, tensors, precision=np.float64, device="cpu")
-        return solver.comp_fim(nodes, start)
+        solver = module.create_fim_solver(points, cells, lifted, precision=np.float64, device="cpu")
+        return unit * solver.comp_fim(nodes, start / unit)
 
     return measure(case, points, solve)
