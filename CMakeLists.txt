@@ -25,6 +25,10 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(TBB REQUIRED)
 eikomesh_add_library(core FOLDERS mesh locator medium solver analysis shading)
 target_link_libraries(eikomesh_core PUBLIC Eigen3::Eigen PRIVATE TBB::tbb)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  # Lets a loop compute both sides of a choice, and so be vectorised. It changes no result.
+  target_compile_options(eikomesh_core PRIVATE -fno-trapping-math)
+endif()
 
 if(NOT EIKOMESH_CORE_ONLY)
   add_subdirectory(src/eikomesh/mesher)

@@ -78,7 +78,9 @@ BOOST_AUTO_TEST_CASE(nothing_crosses_sigma_0) {
   for (const Scheme scheme : all_schemes) {
     const Solution solution = solve(mesh, soravia_medium(), {side_source(mesh, 0, -1)}, {.scheme = scheme});
     BOOST_CHECK_CLOSE(*solution.at({-0.3, 0.1}), -std::log(0.3), accuracy_of(scheme));
-    const std::vector<Point> sides = one_sided_points(mesh);
+    std::vector<Index> nodes(mesh.node_count());
+    std::iota(nodes.begin(), nodes.end(), 0);
+    const std::vector<Point> sides = one_sided_points(mesh, nodes);
     for (Index node = 0; node < mesh.node_count(); ++node) {
       if (sides[node][0] > 0) BOOST_REQUIRE(solution.u[node] == infinity);
     }

@@ -4,6 +4,9 @@
 #include <cmath>
 
 #include "eikomesh/mesh/geometry.h"
+#include "eikomesh/mesh/large_array.h"
+#include "eikomesh/mesh/parallel.h"
+#include "eikomesh/mesh/vectors.h"
 
 namespace eikomesh {
 
@@ -53,7 +56,7 @@ CellIndex::CellIndex(const Mesh& mesh) : cell_count_(mesh.cell_count()) {
   // Sorting costs more than a solve, so it is done only if a run of cells is much wider than cells in a row would be.
   double leaf_widths = 0;
   double cell_widths = 0;
-  for (std::size_t leaf = 0; leaf < levels_[0].size(); ++leaf) {
+  for (std::size_t leaf = 0; leaf < levels_[0].size(); leaf += levels_[0].size() / 4096 + 1) {
     leaf_widths += levels_[0][leaf].longest_side();
     cell_widths += longest_edge(mesh, cell_at(leaf * cells_per_leaf));
   }
@@ -70,14 +73,29 @@ CellIndex::CellIndex(const Mesh& mesh) : cell_count_(mesh.cell_count()) {
 }
 
 void CellIndex::build_leaves(const Mesh& mesh) {
-  levels_.assign(1, {});
-  for (std::size_t first = 0; first < cell_count_; first += cells_per_leaf) {
-    Box leaf = empty_box;
-    for (std::size_t place = first; place < std::min(first + cells_per_leaf, cell_count_); ++place) {
-      for (const Index node : mesh.cell(cell_at(place))) enclose(leaf, mesh.point(node), mesh.point(node));
+  levels_.clear();
+  std::vector<Box>& leaves =
+      levels_.emplace_back(large_array<Box>((cell_count_ + cells_per_leaf - 1) / cells_per_leaf));
+  const auto enclose_cells = [&](Index first_leaf, Index last_leaf) {
+    for (Index leaf = first_leaf; leaf < last_leaf; ++leaf) {
+      Vec<3> lower = to_vec(empty_box.lower);
+      Vec<3> upper = to_vec(empty_box.upper);
+      const auto enclose_nodes = [&](std::span<const Index> nodes) {
+        for (const Index node : nodes) {
+          const Eigen::Map<const Vec<3>> point(mesh.point(node).data());
+          lower = lower.cwiseMin(point);
+          upper = upper.cwiseMax(point);
+        }
+      };
+      const std::size_t first = leaf * cells_per_leaf;
+      const std::size_t count = std::min(cells_per_leaf, cell_count_ - first);
+      if (order_.empty())
+        enclose_nodes(mesh.cells().subspan(first * mesh.nodes_per_cell(), count * mesh.nodes_per_cell()));
+      for (std::size_t i = 0; !order_.empty() && i < count; ++i) enclose_nodes(mesh.cell(order_[first + i]));
+      leaves[leaf] = {to_point(lower), to_point(upper)};
     }
-    levels_[0].push_back(leaf);
-  }
+  };
+  for_each_block(static_cast<Index>(leaves.size()), enclose_cells, items_per_block / cells_per_leaf);
 }
 
 void CellIndex::search(const Point& point, double radius, const std::function<double(Index)>& visit) const {

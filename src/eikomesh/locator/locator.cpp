@@ -89,13 +89,17 @@ Locator::Nearest Locator::nearest(const Point& point) const {
   return best;
 }
 
+double Locator::allowance(Index cell) const {
+  const double width = longest_edge(mesh_, cell);
+  return mesh_.is_surface() ? std::max(width, 0.02 * mesh_.bounds().longest_side()) : 1e-6 * width;
+}
+
 std::vector<Location> Locator::locate_all(const Point& point) const {
   const Nearest best = nearest(point);
   if (best.location.cell == no_index) return {};
   const double width = longest_edge(mesh_, best.location.cell);
   const double rounding = 8 * std::numeric_limits<double>::epsilon() * distance(point, {});
-  const double tolerance = mesh_.is_surface() ? std::max(width, 0.02 * mesh_.bounds().longest_side()) : 1e-6 * width;
-  if (best.distance > tolerance + rounding) return {};
+  if (best.distance > allowance(best.location.cell) + rounding) return {};
 
   const Point on_mesh = point_at(mesh_, best.location.cell, best.location.weights);
   const double radius = 1e-12 * width + rounding;

@@ -44,6 +44,9 @@ class Locator {
   /// As `locate`, but every cell that holds the point: several on a facet, at a node or on a cut.
   std::vector<Location> locate_all(const Point& point) const;
 
+  /// How far from the mesh a point may lie and still be located, if this is its nearest cell.
+  double allowance(Index cell) const;
+
   /// The mesh's point that is nearest to a finite point.
   Nearest nearest(const Point& point) const;
 

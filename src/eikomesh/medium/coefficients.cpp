@@ -6,6 +6,7 @@
 #include "eikomesh/error.h"
 #include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/parallel.h"
 
 namespace eikomesh {
 
@@ -14,14 +15,28 @@ namespace {
 /// Where the anisotropy's entries start among the fields.
 constexpr std::size_t first_entry = 2;
 
-double checked_slowness(double f, double speed, const Point& point) {
+[[noreturn]] void refuse_slowness(double f, double speed, const Point& point) {
   if (!(f > 0)) throw InputError(message("f is ", f, " at ", point, "; it must be positive, or inf for an obstacle"));
-  if (!(speed >= 0) || speed == infinity) {
-    throw InputError(
-        message("speed is ", speed, " at ", point, "; it must be finite and positive, or 0 for an obstacle"));
-  }
-  return f / std::abs(speed);
+  throw InputError(
+      message("speed is ", speed, " at ", point, "; it must be finite and positive, or 0 for an obstacle"));
 }
+
+/// The square root of a 2 x 2 matrix has a closed form in its trace and determinant.
+Mat<3> root_in_axis_plane(const Mat<3>& b, int normal) {
+  const int x = normal == 0 ? 1 : 0;
+  const int y = normal == 2 ? 1 : 2;
+  Mat<3> root = Mat<3>::Zero();
+  if (!(b(x, x) + b(y, y) > 0)) return root;
+  const double product = std::sqrt(std::max(b(x, x) * b(y, y) - b(x, y) * b(x, y), 0.0));
+  const double sum = std::sqrt(b(x, x) + b(y, y) + 2 * product);
+  root(x, x) = (b(x, x) + product) / sum;
+  root(y, y) = (b(y, y) + product) / sum;
+  root(x, y) = root(y, x) = b(x, y) / sum;
+  root(normal, normal) = sum / 2;
+  return root;
+}
+
+Eigen::Map<Eigen::ArrayXd> as_array(std::span<double> values) { return {values.data(), std::ssize(values)}; }
 
 /// Tensors from files are often rounded to single precision or to six digits.
 void check_tensor(const Mat<3>& b, const Point& point) {
@@ -40,14 +55,27 @@ void check_tensor(const Mat<3>& b, const Point& point) {
 
 Mat<3> slowness_matrix(const Mat<3>& velocity) {
   const double size = velocity.trace();
-  const Mat<3> unit = velocity / size;
-  if (unit.determinant() > 1e-7) return unit.inverse() / size;
+  const double scale = 1 / size;
+  const double xx = scale * velocity(0, 0), yy = scale * velocity(1, 1), zz = scale * velocity(2, 2);
+  const double xy = scale * velocity(0, 1), xz = scale * velocity(0, 2), yz = scale * velocity(1, 2);
+  const Vec<3> first(yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy);
+  const double determinant = xx * first[0] + xy * first[1] + xz * first[2];
+  if (determinant > 1e-7) {
+    const double factor = scale / determinant;
+    Mat<3> inverse;
+    for (int k = 0; k < 3; ++k) inverse(0, k) = inverse(k, 0) = factor * first[k];
+    inverse(1, 1) = factor * (xx * zz - xz * xz);
+    inverse(2, 2) = factor * (xx * yy - xy * xy);
+    inverse(1, 2) = inverse(2, 1) = factor * (xy * xz - xx * yz);
+    return inverse;
+  }
   const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> eigen(velocity);
   const Vec<3> speeds = eigen.eigenvalues().cwiseMax(1e-6 * eigen.eigenvalues()[2]);
   return eigen.eigenvectors() * speeds.cwiseInverse().asDiagonal() * eigen.eigenvectors().transpose();
 }
 
-Coefficients::Coefficients(Mesh mesh, Medium medium) : mesh_(std::move(mesh)), medium_(std::move(medium)) {
+Coefficients::Coefficients(Mesh mesh, Medium medium)
+    : mesh_(std::move(mesh)), medium_(std::move(medium)), flat_axis_(mesh_.flat_axis()) {
   add_field(medium_.f, "f");
   add_field(medium_.speed, "speed");
   if (const auto* sigma = std::get_if<Sigma>(&medium_.anisotropy)) {
@@ -70,16 +98,16 @@ Coefficients::Coefficients(Mesh mesh, Medium medium) : mesh_(std::move(mesh)), m
 void Coefficients::add_field(const Field& field, std::string_view name) {
   field.check_fits(mesh_, name);
   fields_.push_back(field);
+  values_.emplace_back();
   if (!field.constant()) (field.is_cellwise() ? varies_by_cell_ : varies_in_cells_) = true;
 }
 
 void Coefficients::place_rows(std::size_t count, std::string_view name) {
-  const std::optional<int> flat_axis = mesh_.flat_axis();
-  if (count != 3 && !(count == 2 && flat_axis)) {
-    throw InputError(message(name, " has ", count, " rows, but needs one for each coordinate: ", flat_axis ? 2 : 3));
+  if (count != 3 && !(count == 2 && flat_axis_)) {
+    throw InputError(message(name, " has ", count, " rows, but needs one for each coordinate: ", flat_axis_ ? 2 : 3));
   }
   for (int axis = 0; axis < 3; ++axis) {
-    if (count == 3 || axis != flat_axis) row_axes_.push_back(axis);
+    if (count == 3 || axis != flat_axis_) row_axes_.push_back(axis);
   }
   isotropic_ = false;
 }
@@ -98,7 +126,7 @@ void Coefficients::add_matrix(const FieldMatrix& rows, std::string_view name, bo
 }
 
 /// A fibre and its reverse are the same, so directions on nodes are turned the same way before they are blended.
-void Coefficients::align_fibres(std::span<const Index> cells, std::span<const Point> points, Columns& values) const {
+void Coefficients::align_fibres(std::span<const Index> cells, std::span<const Point> points) {
   const auto direction = std::span(fields_).subspan(first_entry, row_axes_.size());
   if (std::ranges::none_of(direction, [](const Field& field) { return field.needs_mesh() && !field.is_cellwise(); })) {
     return;
@@ -120,18 +148,18 @@ void Coefficients::align_fibres(std::span<const Index> cells, std::span<const Po
       blended += std::copysign(weights[k], at_corners.row(k).dot(at_corners.row(heaviest))) *
                  at_corners.row(k).normalized().transpose();
     }
-    for (int row = 0; row < std::ssize(direction); ++row) values[first_entry + row][i] = blended[row];
+    for (int row = 0; row < std::ssize(direction); ++row) values_[first_entry + row][i] = blended[row];
   }
 }
 
-Mat<3> Coefficients::tensor_at(const Columns& values, std::size_t i, const Point& point) {
+Mat<3> Coefficients::tensor_at(std::size_t i, const Point& point) {
   const std::size_t rows = row_axes_.size();
   const bool fibres = std::holds_alternative<Fibres>(medium_.anisotropy);
-  const std::size_t columns = fibres ? 1 : (values.size() - first_entry) / rows;
+  const std::size_t columns = fibres ? 1 : (values_.size() - first_entry) / rows;
   Mat<3> entries = Mat<3>::Zero();
   for (std::size_t row = 0; row < rows; ++row) {
     for (std::size_t column = 0; column < columns; ++column) {
-      entries(row_axes_[row], row_axes_[column]) = values[first_entry + row * columns + column][i];
+      entries(row_axes_[row], row_axes_[column]) = values_[first_entry + row * columns + column][i];
     }
   }
   if (std::holds_alternative<Tensor>(medium_.anisotropy)) {
@@ -143,8 +171,8 @@ Mat<3> Coefficients::tensor_at(const Columns& values, std::size_t i, const Point
       largest_row_sum_ = std::max(largest_row_sum_, entries.cwiseAbs().rowwise().sum().maxCoeff());
     return entries * entries.transpose();
   }
-  const double along = values[first_entry + rows][i];
-  const double across = values[first_entry + rows + 1][i];
+  const double along = values_[first_entry + rows][i];
+  const double across = values_[first_entry + rows + 1][i];
   if (along < 0 || across < 0) {
     throw InputError(message("the speeds along and across fibres are ", along, " and ", across, " at ", point,
                              "; neither may be negative"));
@@ -159,11 +187,12 @@ Mat<3> Coefficients::root_in_cell(const Mat<3>& tensor, Index cell) const {
     const Vec<3> roots = eigen.eigenvalues().cwiseMax(0).cwiseSqrt();
     return eigen.eigenvectors() * roots.asDiagonal() * eigen.eigenvectors().transpose();
   }
-  const Vec<3> normal = mesh_.flat_axis() ? Vec<3>::Unit(*mesh_.flat_axis()) : to_vec(cell_normal(mesh_, cell));
+  if (flat_axis_) return root_in_axis_plane(tensor, *flat_axis_);
+  const Vec<3> normal = to_vec(cell_normal(mesh_, cell));
+  // As root_in_axis_plane, without coordinates in the plane.
   const Mat<3> in_plane = Mat<3>::Identity() - normal * normal.transpose();
   const Mat<3> b = in_plane * tensor * in_plane;
   if (!(b.trace() > 0)) return Mat<3>::Zero();
-  // The square root of a 2 x 2 matrix has a closed form in its trace and determinant.
   const double minors = b(0, 0) * b(1, 1) - b(0, 1) * b(0, 1) + b(0, 0) * b(2, 2) - b(0, 2) * b(0, 2) +
                         b(1, 1) * b(2, 2) - b(1, 2) * b(1, 2);
   const double product = std::sqrt(std::max(minors, 0.0));
@@ -171,40 +200,80 @@ Mat<3> Coefficients::root_in_cell(const Mat<3>& tensor, Index cell) const {
   return (b + product * in_plane) / sum + sum / 2 * normal * normal.transpose();
 }
 
+void Coefficients::find_slowness(std::span<const Point> points) {
+  const std::span<double> f = values_[0];
+  const std::span<double> speed = values_[1];
+  // Sums are quicker to check than each value, and a NaN survives them.
+  const bool all_fine =
+      std::isfinite(as_array(f).sum() + as_array(speed).sum()) && as_array(f).min(as_array(speed)).minCoeff() > 0;
+  for (std::size_t i = 0; !all_fine && i < points.size(); ++i) {
+    if (!(f[i] > 0 && speed[i] >= 0 && speed[i] < infinity)) refuse_slowness(f[i], speed[i], points[i]);
+  }
+  slowness_.resize(points.size());
+  as_array(slowness_) = as_array(f) / as_array(speed).abs();
+  least_f_ = std::min(least_f_, as_array(slowness_).minCoeff());
+}
+
+double Coefficients::undefined_at(const Point& point, bool tolerant) const {
+  if (tolerant) return std::numeric_limits<double>::quiet_NaN();
+  if (std::holds_alternative<Fibres>(medium_.anisotropy)) {
+    throw InputError(message("fibres have no direction, or a value that is not finite, at ", point));
+  }
+  const bool sigma = std::holds_alternative<Sigma>(medium_.anisotropy);
+  throw InputError(message(sigma ? "sigma" : "tensor", " is not finite at ", point));
+}
+
+void Coefficients::append_speeds(std::span<const Point> points, bool tolerant, Velocities& velocities) {
+  velocities.resize(velocities.size() + points.size());
+  const std::span<double> speeds = velocities.speeds().last(points.size());
+  if (values_.size() == first_entry) {
+    largest_row_sum_ = 1;
+    as_array(speeds) = 1 / as_array(slowness_);
+    return;
+  }
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const double sigma = std::abs(values_[first_entry][i]);
+    if (std::isfinite(sigma)) largest_row_sum_ = std::max(largest_row_sum_, sigma);
+    speeds[i] = std::isfinite(sigma) ? sigma / slowness_[i] : undefined_at(points[i], tolerant);
+  }
+}
+
+void Coefficients::append_matrices(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
+                                   Velocities& velocities) {
+  const Index start = velocities.size();
+  const auto count = static_cast<Index>(points.size());
+  velocities.resize(start + count);
+  for (Index i = 0; i < count; ++i) {
+    const Mat<3> tensor = tensor_at(i, points[i]);
+    velocities.set(start + i, tensor.allFinite() ? tensor : Mat<3>::Constant(undefined_at(points[i], tolerant)));
+  }
+  // The roots take longest, and cannot fail.
+  std::vector<double> row_sums(count);
+  const auto take_roots = [&](Index first, Index last) {
+    for (Index i = first; i < last; ++i) {
+      const Mat<3> tensor = velocities.matrix(start + i);
+      if (std::isnan(tensor(0, 0))) continue;
+      const Mat<3> root = root_in_cell(tensor, cells[i]);
+      row_sums[i] = root.cwiseAbs().rowwise().sum().maxCoeff();
+      velocities.set(start + i, root * (1 / slowness_[i]));
+    }
+  };
+  for_each_block(count, take_roots, 1024);
+  if (std::holds_alternative<Sigma>(medium_.anisotropy)) return;
+  largest_row_sum_ = std::max(largest_row_sum_, std::ranges::max(row_sums));
+}
+
 void Coefficients::evaluate(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
                             Velocities& velocities, std::vector<double>* slowness) {
-  Columns values(fields_.size(), std::vector<double>(points.size()));
-  for (std::size_t k = 0; k < fields_.size(); ++k) fields_[k].evaluate(mesh_, cells, points, values[k]);
-  const bool fibres = std::holds_alternative<Fibres>(medium_.anisotropy);
-  if (fibres) align_fibres(cells, points, values);
-
-  const auto undefined = [&](const Point& point) {
-    if (tolerant) return std::numeric_limits<double>::quiet_NaN();
-    const bool sigma = std::holds_alternative<Sigma>(medium_.anisotropy);
-    throw InputError(fibres ? message("fibres have no direction, or a value that is not finite, at ", point)
-                            : message(sigma ? "sigma" : "tensor", " is not finite at ", point));
-  };
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const double f = checked_slowness(values[0][i], values[1][i], points[i]);
-    least_f_ = std::min(least_f_, f);
-    if (slowness != nullptr) slowness->push_back(f);
-    if (isotropic_) {
-      const double sigma = values.size() > first_entry ? std::abs(values[first_entry][i]) : 1;
-      if (std::isfinite(sigma)) largest_row_sum_ = std::max(largest_row_sum_, sigma);
-      velocities.append(std::isfinite(sigma) ? sigma / f : undefined(points[i]));
-      continue;
-    }
-    const Mat<3> tensor = tensor_at(values, i, points[i]);
-    if (!tensor.allFinite()) {
-      velocities.append(Mat<3>::Constant(undefined(points[i])));
-      continue;
-    }
-    const Mat<3> root = root_in_cell(tensor, cells[i]);
-    if (!std::holds_alternative<Sigma>(medium_.anisotropy)) {
-      largest_row_sum_ = std::max(largest_row_sum_, root.cwiseAbs().rowwise().sum().maxCoeff());
-    }
-    velocities.append(Mat<3>(root / f));
+  if (points.empty()) return;
+  for (std::size_t k = 0; k < fields_.size(); ++k) {
+    values_[k].resize(points.size());
+    fields_[k].evaluate(mesh_, cells, points, values_[k]);
   }
+  if (std::holds_alternative<Fibres>(medium_.anisotropy)) align_fibres(cells, points);
+  find_slowness(points);
+  if (slowness != nullptr) slowness->insert(slowness->end(), slowness_.begin(), slowness_.end());
+  isotropic_ ? append_speeds(points, tolerant, velocities) : append_matrices(cells, points, tolerant, velocities);
 }
 
 }  // namespace eikomesh

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "eikomesh/medium/medium.h"
+#include "eikomesh/mesh/large_array.h"
 #include "eikomesh/mesh/vectors.h"
 
 namespace eikomesh {
@@ -17,11 +18,14 @@ class Velocities {
 
   bool is_isotropic() const { return isotropic_; }
   Index size() const { return static_cast<Index>(entries_.size() / (isotropic_ ? 1 : 6)); }
-  void reserve(std::size_t count) { entries_.reserve(count * (isotropic_ ? 1 : 6)); }
+  /// Only while it is empty.
+  void reserve(std::size_t count) { reserve_large(entries_, count * (isotropic_ ? 1 : 6)); }
+  void resize(std::size_t count) { entries_.resize(count * (isotropic_ ? 1 : 6)); }
 
   /// Only if isotropic.
   double speed(Index i) const { return entries_[i]; }
-  void append(double speed) { entries_.push_back(speed); }
+  std::span<const double> speeds() const { return entries_; }
+  std::span<double> speeds() { return entries_; }
 
   Mat<3> matrix(Index i) const {
     if (isotropic_) return entries_[i] * Mat<3>::Identity();
@@ -31,10 +35,23 @@ class Velocities {
     return result;
   }
 
-  void append(const Mat<3>& s) {
-    if (isotropic_) return append(std::max(s(0, 0), 0.0));
-    entries_.insert(entries_.end(), {s(0, 0), s(1, 1), s(2, 2), s(0, 1), s(0, 2), s(1, 2)});
+  void set(Index i, const Mat<3>& s) {
+    if (isotropic_) {
+      entries_[i] = std::max(s(0, 0), 0.0);
+    } else {
+      std::ranges::copy(std::array{s(0, 0), s(1, 1), s(2, 2), s(0, 1), s(0, 2), s(1, 2)},
+                        &entries_[static_cast<std::size_t>(i) * 6]);
+    }
   }
+
+  void append(const Mat<3>& s) {
+    resize(size() + 1);
+    set(size() - 1, s);
+  }
+
+  void append(const Velocities& more) { entries_.insert(entries_.end(), more.entries_.begin(), more.entries_.end()); }
+
+  [[gnu::always_inline]] void prefetch(std::size_t i) const { __builtin_prefetch(&entries_[i * (isotropic_ ? 1 : 6)]); }
 
   /// The largest entry's magnitude.
   double magnitude(Index i) const { return isotropic_ ? entries_[i] : matrix(i).diagonal().maxCoeff(); }
@@ -50,7 +67,8 @@ class Velocities {
   std::vector<double> entries_;
 };
 
-/// S^-1, with no speed less than a millionth of the largest, so that a singular S has one too. S must not be zero.
+/// S^-1, with no speed less than a millionth of the largest, so that a singular S has one too. S is symmetric
+/// and not zero.
 Mat<3> slowness_matrix(const Mat<3>& velocity);
 
 /// Evaluates and checks a medium on a mesh.
@@ -75,19 +93,26 @@ class Coefficients {
   double step_limit() const { return least_f_ / largest_row_sum_; }
 
  private:
-  using Columns = std::vector<std::vector<double>>;
-
   void add_field(const Field& field, std::string_view name);
   void add_matrix(const FieldMatrix& rows, std::string_view name, bool square);
   void place_rows(std::size_t count, std::string_view name);
-  void align_fibres(std::span<const Index> cells, std::span<const Point> points, Columns& values) const;
-  Mat<3> tensor_at(const Columns& values, std::size_t i, const Point& point);
+  void align_fibres(std::span<const Index> cells, std::span<const Point> points);
+  Mat<3> tensor_at(std::size_t i, const Point& point);
   Mat<3> root_in_cell(const Mat<3>& tensor, Index cell) const;
+  void find_slowness(std::span<const Point> points);
+  void append_speeds(std::span<const Point> points, bool tolerant, Velocities& velocities);
+  void append_matrices(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
+                       Velocities& velocities);
+  /// NaN if `tolerant`; otherwise it throws.
+  double undefined_at(const Point& point, bool tolerant) const;
 
   Mesh mesh_;
   Medium medium_;
-  std::vector<Field> fields_;  ///< f, speed, then the entries of the anisotropy.
-  std::vector<int> row_axes_;  ///< The coordinate that each row of the anisotropy stands for.
+  std::optional<int> flat_axis_;
+  std::vector<Field> fields_;                ///< f, speed, then the entries of the anisotropy.
+  std::vector<std::vector<double>> values_;  ///< Of each field, at the points of the last evaluation.
+  std::vector<double> slowness_;             ///< f / speed there.
+  std::vector<int> row_axes_;                ///< The coordinate that each row of the anisotropy stands for.
   bool isotropic_ = true;
   bool varies_by_cell_ = false;
   bool varies_in_cells_ = false;

@@ -34,14 +34,19 @@ std::unordered_map<Index, double> bends_at_nodes(const std::vector<CutFacet>& fa
 /// Up to a few hundred inner cells in which det S falls steeply, as it does next to a zero.
 std::vector<Index> cells_near_singularities(const Mesh& mesh, const SampledMedium& medium) {
   const Velocities& velocities = medium.velocities();
-  std::vector<double> determinants(velocities.size());
-  for (Index i = 0; i < velocities.size(); ++i) {
-    determinants[i] = velocities.is_isotropic() ? velocities.speed(i) : velocities.matrix(i).determinant();
+  std::vector<double> computed;
+  for (Index i = 0; !velocities.is_isotropic() && i < velocities.size(); ++i) {
+    computed.push_back(velocities.matrix(i).determinant());
   }
-  const auto [least, most_of_all] = std::ranges::minmax(determinants);
-  if (least > 0.1 * most_of_all) return {};
-  std::vector<bool> on_cut(mesh.node_count(), false);
-  for (const Index node : mesh.labels().cut_facets) on_cut[node] = true;
+  const std::span<const double> determinants = velocities.is_isotropic() ? velocities.speeds() : computed;
+  double least = infinity;
+  double greatest = 0;
+  for (const double determinant : determinants) {
+    least = std::min(least, determinant);
+    greatest = std::max(greatest, determinant);
+  }
+  if (least > 0.1 * greatest) return {};
+  const std::vector<bool> on_cut = nodes_on_cut(mesh);
 
   std::vector<Index> steep;
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {

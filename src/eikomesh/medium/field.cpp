@@ -166,10 +166,7 @@ std::vector<double> Field::at_nodes(const Mesh& mesh, std::span<const Index> nod
   } else if (const auto value = constant()) {
     std::ranges::fill(values, *value);
   } else {
-    const std::vector<Point> everywhere = one_sided_points(mesh);
-    std::vector<Point> points(nodes.size());
-    std::ranges::transform(nodes, points.begin(), [&](Index node) { return everywhere[node]; });
-    evaluate(points, values);
+    evaluate(one_sided_points(mesh, nodes), values);
   }
   return values;
 }

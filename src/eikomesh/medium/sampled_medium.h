@@ -27,11 +27,30 @@ class SampledMedium {
     return layout_ == Layout::by_cell ? cell : corner_samples_[static_cast<std::size_t>(cell) * corners_ + corner];
   }
 
+  /// Those of all corners, which may be put in `room`.
+  template <std::size_t Corners>
+  const Index* samples(Index cell, std::array<Index, Corners>& room) const {
+    if (layout_ == Layout::by_corner) return &corner_samples_[cell * Corners];
+    room.fill(layout_ == Layout::by_cell ? cell : 0);
+    return room.data();
+  }
+
+  /// Starts to fetch what a step across a cell to a node is likely to read. `cell` may be out of range.
+  [[gnu::always_inline]] void prefetch(Index node, Index cell) const {
+    if (is_uniform()) return;
+    if (node < node_samples_) velocities_.prefetch(node);
+    if (is_sampled_at_nodes() || cell >= mesh_.cell_count()) return;
+    layout_ == Layout::by_cell ? velocities_.prefetch(cell) : __builtin_prefetch(&corner_samples_[cell * corners_]);
+  }
+
   /// The sample that a cell has at one of its nodes.
   Index sample_at(Index cell, Index node) const;
 
   /// If true, all the node's cells share one sample there. If false, they may still agree.
   bool has_one_sample_at(Index node) const { return is_uniform() || (node < node_samples_ && !is_split_[node]); }
+
+  /// Whether the medium is continuous, so that each node is its own sample.
+  bool is_sampled_at_nodes() const { return node_samples_ > 0 && own_corner_samples_.empty(); }
 
   /// The node's own value where it has one, else that of its fastest cell. no_index if all its cells are blocked.
   Index node_sample(Index node) const;
@@ -52,7 +71,9 @@ class SampledMedium {
  private:
   enum class Layout { uniform, by_cell, by_corner };
 
-  void sample_corners(Coefficients& coefficients, const Velocities& centres, Warnings& warnings);
+  /// Returns the cells at nodes where the medium may jump, in ascending order.
+  std::vector<Index> sample_nodes(Coefficients& coefficients);
+  void sample_corners(Coefficients& coefficients, Warnings& warnings);
   void sample_inside(Coefficients& coefficients, const Velocities& centres, std::span<const Index> cells,
                      Warnings& warnings);
   void block(Index cell);

@@ -112,6 +112,7 @@ std::vector<Index> facets_on(const Mesh& mesh, const std::function<double(const 
     negative[cell] = on_curve ? middle < 0 : low < -slack;
   }
   std::vector<Index> facets;
+  mesh.topology().tabulate_neighbours();
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
     for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
       const Index other = mesh.topology().neighbour(cell, k);

@@ -28,6 +28,19 @@ Mat<3> weight_gradients(const Mesh& mesh, Index cell) {
   return gradients;
 }
 
+/// As point_at does it, from offsets.
+template <int Corners>
+void find_centroids(const Mesh& mesh, Index first, std::span<Point> points) {
+  const Index* nodes = mesh.cell(first).data();
+  for (Point& point : points) {
+    const Vec<3> corner = to_vec(mesh.point(nodes[0]));
+    Vec<3> offset = Vec<3>::Zero();
+    for (int k = 1; k < Corners; ++k) offset += (1.0 / Corners) * (to_vec(mesh.point(nodes[k])) - corner);
+    point = to_point(corner + offset);
+    nodes += Corners;
+  }
+}
+
 }  // namespace
 
 double cell_measure(const Mesh& mesh, Index cell) {
@@ -42,8 +55,13 @@ double measure(const Mesh& mesh) {
 }
 
 Point centroid(const Mesh& mesh, Index cell) {
-  const double share = 1.0 / mesh.nodes_per_cell();
-  return point_at(mesh, cell, {share, share, share, share});
+  Point point;
+  centroids(mesh, cell, {&point, 1});
+  return point;
+}
+
+void centroids(const Mesh& mesh, Index first, std::span<Point> points) {
+  mesh.dimension() == 2 ? find_centroids<3>(mesh, first, points) : find_centroids<4>(mesh, first, points);
 }
 
 double longest_edge(const Mesh& mesh, Index cell) {
@@ -98,12 +116,19 @@ Point just_inside(const Mesh& mesh, Index cell, Index node) {
   return between(corner, centre, std::min(0.1, std::max(1e-7, rounding / distance(corner, centre))));
 }
 
-std::vector<Point> one_sided_points(const Mesh& mesh) {
-  std::vector<Point> points(mesh.points().begin(), mesh.points().end());
-  for (const Index node : mesh.labels().cut_facets) {
-    const auto cells = mesh.topology().cells_at(node);
-    if (!cells.empty()) points[node] = just_inside(mesh, cells[0], node);
-  }
+std::vector<bool> nodes_on_cut(const Mesh& mesh) {
+  std::vector<bool> on_cut(mesh.node_count(), false);
+  for (const Index node : mesh.labels().cut_facets) on_cut[node] = true;
+  return on_cut;
+}
+
+std::vector<Point> one_sided_points(const Mesh& mesh, std::span<const Index> nodes) {
+  const std::vector<bool> on_cut = nodes_on_cut(mesh);
+  std::vector<Point> points(nodes.size());
+  std::ranges::transform(nodes, points.begin(), [&](Index node) {
+    if (!on_cut[node] || mesh.topology().cells_at(node).empty()) return mesh.point(node);
+    return just_inside(mesh, mesh.topology().cells_at(node)[0], node);
+  });
   return points;
 }
 

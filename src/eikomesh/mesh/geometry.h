@@ -20,6 +20,9 @@ Point cell_normal(const Mesh& mesh, Index cell);
 Point linear_gradient(const Mesh& mesh, Index cell, const Weights& values);
 
 Point centroid(const Mesh& mesh, Index cell);
+/// Those of as many cells from `first` on as `points` holds.
+void centroids(const Mesh& mesh, Index first, std::span<Point> points);
+
 double longest_edge(const Mesh& mesh, Index cell);
 double longest_edge(const Mesh& mesh);
 
@@ -32,7 +35,10 @@ Point point_at(const Mesh& mesh, Index cell, const Weights& weights);
 /// A cell's corner, moved into the cell by a hair: where to evaluate a formula that jumps at the cell's edges.
 Point just_inside(const Mesh& mesh, Index cell, Index node);
 
-/// The nodes' positions, with those on Sigma_0 moved into their own side by a hair.
-std::vector<Point> one_sided_points(const Mesh& mesh);
+/// Marks the nodes on Sigma_0.
+std::vector<bool> nodes_on_cut(const Mesh& mesh);
+
+/// The positions of some nodes, with those on Sigma_0 moved into their own side by a hair.
+std::vector<Point> one_sided_points(const Mesh& mesh, std::span<const Index> nodes);
 
 }  // namespace eikomesh

@@ -153,6 +153,7 @@ void warn_of_loose_elements(const Mesh& mesh, const Pieces& pieces, Warnings* wa
 
 void warn_of_branching(const Mesh& mesh, Warnings* warnings) {
   const Topology& topology = mesh.topology();
+  topology.tabulate_neighbours();
   const int corners = mesh.nodes_per_cell();
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
     for (int facet = 0; facet < corners; ++facet) {

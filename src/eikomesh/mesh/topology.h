@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+#include <mutex>
 #include <span>
 #include <vector>
 
@@ -10,6 +12,7 @@ namespace eikomesh {
 /// Which cells meet at a node or a facet. Facet k of a cell is the one opposite its k-th node.
 class Topology {
  public:
+  /// `cells` must outlive it.
   Topology(std::span<const Index> cells, int nodes_per_cell, Index node_count);
 
   /// In ascending order.
@@ -19,17 +22,23 @@ class Topology {
 
   /// The cell across a facet, or no_index. Where more than two cells share a facet, each leads to the next in a ring.
   Index neighbour(Index cell, int facet) const {
+    if (!is_tabulated_.load(std::memory_order_acquire)) return find_neighbour(cell, facet);
     return neighbours_[static_cast<std::size_t>(cell) * nodes_per_cell_ + facet];
   }
 
- private:
-  template <int Corners>
-  void link_neighbours(std::span<const Index> cells);
+  /// Turns `neighbour` from a short search into a look-up. It pays before work that crosses most facets.
+  void tabulate_neighbours() const;
 
+ private:
+  Index find_neighbour(Index cell, int facet) const;
+
+  std::span<const Index> cells_;
   int nodes_per_cell_;
   std::vector<Index> node_offsets_;
   std::vector<Index> node_cells_;
-  std::vector<Index> neighbours_;
+  mutable std::once_flag tabulating_;
+  mutable std::atomic<bool> is_tabulated_ = false;
+  mutable std::vector<Index> neighbours_;
 };
 
 /// The first cell that has all these nodes, or no_index.

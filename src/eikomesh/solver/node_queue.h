@@ -14,7 +14,7 @@ class NodeQueue {
   explicit NodeQueue(Index node_count) : places_(large_array(node_count, no_index)) {}
 
   bool empty() const { return heap_.empty(); }
-  std::size_t size() const { return heap_.size(); }
+  double least_key() const { return heap_[0].key; }
   bool holds(Index node) const { return places_[node] != no_index; }
 
   /// Adds a node, or lowers its key.

@@ -4,6 +4,7 @@
 
 #include "eikomesh/mesh/large_array.h"
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/parallel.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/solver/engine.h"
 
@@ -29,11 +30,13 @@ Point gradient_from_cells(const Setting& setting, const std::vector<double>& u, 
 }
 
 void complete_nodes(const Setting& setting, Solution& solution) {
-  for (Index node = 0; node < setting.mesh.node_count(); ++node) {
-    if (solution.u[node] < infinity && solution.gradient[node] == Point{}) {
-      solution.gradient[node] = gradient_from_cells(setting, solution.u, node);
+  for_each_block(setting.mesh.node_count(), [&](Index first, Index last) {
+    for (Index node = first; node < last; ++node) {
+      if (solution.u[node] < infinity && solution.gradient[node] == Point{}) {
+        solution.gradient[node] = gradient_from_cells(setting, solution.u, node);
+      }
     }
-  }
+  });
   for (Index node = 0; node < setting.mesh.node_count(); ++node) {
     if (solution.u[node] < infinity && solution.u[node] <= setting.options.max_value) continue;
     solution.u[node] = infinity;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "eikomesh/error.h"
+#include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
 
@@ -20,8 +21,7 @@ struct Choice {
 
 Choice choose(const Mesh& mesh, std::span<const Index> facets, const Field& where) {
   if (where.needs_mesh()) where.check_fits(mesh, "where");
-  std::vector<bool> on_cut(mesh.node_count(), false);
-  for (const Index node : mesh.labels().cut_facets) on_cut[node] = true;
+  const std::vector<bool> on_cut = nodes_on_cut(mesh);
 
   // Each facet's corners, then its centre.
   const std::size_t size = mesh.dimension();

@@ -32,8 +32,7 @@ void split_segment(const Setting& setting, const Point& from, const Point& to, P
   const auto nearest = setting.locator.nearest(middle);
   if (nearest.location.cell == no_index) return;
   const double width = longest_edge(mesh, nearest.location.cell);
-  const double allowance = mesh.is_surface() ? std::max(width, 0.02 * mesh.bounds().longest_side()) : 0;
-  if (nearest.distance > length / 2 + allowance + 1e-6 * width) return;
+  if (nearest.distance > length / 2 + setting.locator.allowance(nearest.location.cell)) return;
   if (length <= width / 2) {
     const std::array places{setting.locator.locate_all(from), setting.locator.locate_all(to),
                             setting.locator.locate_all(middle)};

@@ -23,6 +23,7 @@ void add_polyline(const std::vector<Point>& points, std::vector<Segment>& segmen
 
 void add_region_borders(const Mesh& sheet, std::vector<Segment>& segments) {
   const std::vector<int>& regions = sheet.labels().regions;
+  sheet.topology().tabulate_neighbours();
   for (Index cell = 0; cell < static_cast<Index>(regions.size()); ++cell) {
     for (int k = 0; k < 3; ++k) {
       const Index other = sheet.topology().neighbour(cell, k);

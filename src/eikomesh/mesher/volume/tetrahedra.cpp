@@ -100,7 +100,7 @@ void peel_flat_cells(Solid& solid) {
   if (std::ranges::count(keep, false) == 0) return;
   const Topology topology(solid.draft.cells, 4, static_cast<Index>(solid.draft.points.size()));
   for (Index cell = 0; cell < solid.cell_count(); ++cell) {
-    bool inner = true;
+    bool inner = !keep[cell];
     for (int k = 0; k < 4; ++k) inner = inner && topology.neighbour(cell, k) != no_index;
     if (inner) keep[cell] = true;
   }
@@ -113,6 +113,7 @@ void peel_flat_cells(Solid& solid) {
 SheetSet label_solid(Solid& solid, SheetSet cuts) {
   Labels& labels = solid.draft.labels;
   const Topology topology(solid.draft.cells, 4, static_cast<Index>(solid.draft.points.size()));
+  topology.tabulate_neighbours();
   DisjointSets parts(solid.cell_count());
   SheetSet present = 0;
   for (Index cell = 0; cell < solid.cell_count(); ++cell) {

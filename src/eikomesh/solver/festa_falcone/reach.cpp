@@ -85,6 +85,7 @@ Index moving_sample(const Setting& setting, Index node) {
 Reach::Reach(const Setting& setting, double step)
     : setting_(setting), step_(step), samples_(setting.mesh.node_count()), offsets_{0} {
   const Mesh& mesh = setting.mesh;
+  mesh.topology().tabulate_neighbours();
   std::vector<Index> last_visitor(mesh.cell_count(), no_index);
   own_counts_.resize(mesh.node_count());
   for (Index node = 0; node < mesh.node_count(); ++node) {

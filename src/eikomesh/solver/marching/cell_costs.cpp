@@ -15,8 +15,12 @@ template <std::size_t N>
 double twist_of(const std::array<Mat<3>, N>& corners, const Mat<3>& mean, const Mat<3>& slowness) {
   double largest = 0;
   for (const Mat<3>& corner : corners) {
-    const Mat<3> product = mean * corner;
-    largest = std::max(largest, (slowness * (product - product.transpose())).squaredNorm());
+    // The commutator of two symmetric matrices has three different entries.
+    const auto entry = [&](int i, int j) { return mean.col(i).dot(corner.col(j)) - mean.col(j).dot(corner.col(i)); };
+    const double xy = entry(0, 1), xz = entry(0, 2), yz = entry(1, 2);
+    largest = std::max(largest, (xy * slowness.col(1) + xz * slowness.col(2)).squaredNorm() +
+                                    (xy * slowness.col(0) - yz * slowness.col(2)).squaredNorm() +
+                                    (xz * slowness.col(0) + yz * slowness.col(1)).squaredNorm());
   }
   return 2 * std::sqrt(largest / mean.squaredNorm());
 }
@@ -70,11 +74,12 @@ void measure_costs(const Setting& setting, const std::array<Index, Dim + 1>& sam
   if (velocities.is_isotropic()) {
     double speed = 0;
     for (int k = 0; k <= Dim; ++k) speed += shares[k] * velocities.speed(samples[k]);
-    return measure_costs(mesh, speed, cell);
+    return measure_costs(mesh.points(), speed, cell);
   }
   std::array<Mat<3>, Dim + 1> corners;
-  for (int k = 0; k <= Dim; ++k) corners[k] = velocities.matrix(samples[k]);
-  Mat<3> mean = blend(corners, shares);
+  const bool varies = std::ranges::count(samples, samples[0]) <= Dim;
+  for (int k = 0; k <= (varies ? Dim : 0); ++k) corners[k] = velocities.matrix(samples[k]);
+  Mat<3> mean = varies ? blend(corners, shares) : corners[0];
   if (placement.cut_normal != nullptr) {
     // On Sigma_0 no direction of travel leaves the curve. Turning the cell's to match keeps travel along it possible.
     const Mat<3> across = *placement.cut_normal * placement.cut_normal->transpose();
@@ -85,7 +90,7 @@ void measure_costs(const Setting& setting, const std::array<Index, Dim + 1>& sam
   cell.measure_edges([&](int i, int j) {
     return (slowness * (to_vec(mesh.point(cell.nodes[i])) - to_vec(mesh.point(cell.nodes[j])))).norm();
   });
-  if (std::ranges::count(samples, samples[0]) == Dim + 1) return;
+  if (!varies) return;
   const double twist = twist_of(corners, mean, slowness);
   cell.is_twisted = twist > (placement.cut_normal != nullptr ? 1e-3 : 1);
   if constexpr (Dim == 2) {

@@ -46,10 +46,10 @@ struct CurvedFoot {
 template <std::size_t N>
 CurvedFoot<N> curved_step(const CornerData<N>& data, const StepCost<N>& cost, const Scalars<N>& guess);
 
-namespace curved_step_detail {
-
 /// Newton's method stops when it would turn the step by less than this angle; what is left is of its square.
-constexpr double settled_angle = 1e-4;
+inline constexpr double settled_angle = 1e-4;
+
+namespace curved_step_detail {
 
 /// The foot of the straight ray from the centre of the front's curvature: the answer, for a cone in a constant metric.
 inline double foot_towards_centre(const CornerData<2>& data, const StepCost<2>& cost, double fallback) {

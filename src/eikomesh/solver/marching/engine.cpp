@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "eikomesh/solver/marching/march.h"
+#include "eikomesh/solver/marching/step_geometry.h"
 #include "eikomesh/solver/reader.h"
 
 namespace eikomesh {

@@ -30,12 +30,9 @@ class JetReader {
   template <std::size_t N>
   CornerData<N> read(Index number, const std::array<int, N>& corners, const Scalars<N>& u, double contrast) const {
     const StencilCell<Dim>& cell = stencil_.cell(number);
-    // A medium stored on cells varies too, although not within one of them.
-    if (stencil_.is_rough(cell.nodes[corners[0]])) contrast = std::max(contrast, 0.02);
+    contrast = std::max(contrast, least_contrast(cell.nodes[corners[0]]));
     CornerData<N> data{.u = u, .contrast = contrast};
-    if (contrast > 0) {
-      data.tip = start_.tip_value(gradients_.sources[cell.nodes[corners[std::ranges::min_element(u) - u.begin()]]]);
-    }
+    if (contrast > 0) data.tip = tip_value(cell.nodes[corners[std::ranges::min_element(u) - u.begin()]]);
     std::array<bool, N> holds{};
     for (std::size_t i = 0; i < N; ++i) holds[i] = u[i] < infinity && gradient_holds(number, corners[i]);
     for (std::size_t i = 1; i < N; ++i) {
@@ -52,6 +49,17 @@ class JetReader {
     }
     return data;
   }
+
+  /// Whether a node's gradient is valid in a stencil cell that has this sample there.
+  bool gradient_holds(Index number, Index node, Index sample) const {
+    return (gradients_.sides[node] == sample && !on_surface_) || gradient_carries_over(number, node, sample);
+  }
+
+  /// A medium stored on cells varies too, although not within one of them.
+  double least_contrast(Index node) const { return stencil_.is_rough(node) ? 0.02 : 0; }
+
+  /// g at the point source that reached a node, or minus infinity.
+  double tip_value(Index node) const { return start_.tip_value(gradients_.sources[node]); }
 
  private:
   /// An entry of CornerData::excess. No solution rises by more than `steepest` along the edge, so a gradient that
@@ -75,7 +83,10 @@ class JetReader {
   }
 
   bool gradient_holds(Index number, int corner) const {
-    const Index node = stencil_.cell(number).nodes[corner];
+    return gradient_holds(number, stencil_.cell(number).nodes[corner], stencil_.sample(number, corner));
+  }
+
+  bool gradient_carries_over(Index number, Index node, Index sample) const {
     const Index side = gradients_.sides[node];
     if (side == no_index) return false;
     if (on_surface_) {
@@ -83,7 +94,6 @@ class JetReader {
       const Vec<3> gradient = to_vec(gradients_.values[node]);
       if (std::abs(gradient.dot(to_vec(cell_normal(setting_.mesh, number)))) > 0.3 * gradient.norm()) return false;
     }
-    const Index sample = stencil_.sample(number, corner);
     // A medium stored on cells jumps a little everywhere, and there a gradient is better than none.
     return sample == side ||
            setting_.medium.velocities().contrast(sample, side) < (stencil_.is_rough(node) ? 0.05 : 1e-6);

@@ -10,6 +10,58 @@
 
 namespace eikomesh {
 
+struct EdgeFoot {
+  double value;   ///< Infinite unless the foot lies inside the edge.
+  double weight;  ///< Of the edge's end b.
+};
+
+/// The best step to the edge from a to b, given u at its ends and the sides of the triangle. It has no branch.
+inline EdgeFoot foot_on_edge(double at_a, double at_b, double to_a, double to_b, double a_to_b) {
+  const double rise = at_b - at_a;
+  const double edge = a_to_b * a_to_b;
+  const double along = (edge + to_a * to_a - to_b * to_b) / 2;
+  const double slack = edge - rise * rise;
+  const double root = std::sqrt(greater(to_a * to_a * edge - along * along, 0) * slack);
+  const double inverse = 1 / edge;
+  const double value = at_a + (rise * along + root) * inverse;
+  const bool is_inside = all_hold(along > rise * to_a, edge - along > -rise * to_b, slack > 0);
+  return {is_inside ? value : infinity, (along - rise * root / slack) * inverse};
+}
+
+struct TriangleFoot {
+  double value;  ///< Infinite unless the foot lies inside the triangle.
+  double weight_b;
+  double weight_c;
+};
+
+/// As foot_on_edge, for the triangle a, b, c.
+inline TriangleFoot foot_on_triangle(double at_a, double at_b, double at_c, double to_a, double to_b, double to_c,
+                                     double a_to_b, double a_to_c, double b_to_c) {
+  // Products of the edges from a.
+  const double bb = a_to_b * a_to_b;
+  const double cc = a_to_c * a_to_c;
+  const double bc = (bb + cc - b_to_c * b_to_c) / 2;
+  const double along_b = (bb + to_a * to_a - to_b * to_b) / 2;
+  const double along_c = (cc + to_a * to_a - to_c * to_c) / 2;
+  const double determinant = bb * cc - bc * bc;
+  const double inverse = 1 / determinant;
+
+  const double rise_b = at_b - at_a;
+  const double rise_c = at_c - at_a;
+  const double slope_b = (cc * rise_b - bc * rise_c) * inverse;
+  const double slope_c = (bb * rise_c - bc * rise_b) * inverse;
+  const double slack = 1 - (slope_b * rise_b + slope_c * rise_c);
+  const double nearest_b = (cc * along_b - bc * along_c) * inverse;
+  const double nearest_c = (bb * along_c - bc * along_b) * inverse;
+  const double length = std::sqrt(greater(to_a * to_a - (nearest_b * along_b + nearest_c * along_c), 0) / slack);
+  const double weight_b = nearest_b - length * slope_b;
+  const double weight_c = nearest_c - length * slope_c;
+  const double value = at_a + (rise_b * weight_b + rise_c * weight_c) + length;
+  const bool is_inside =
+      all_hold(determinant > 1e-12 * bb * cc, slack > 0, weight_b > 0, weight_c > 0, 1 > weight_b + weight_c);
+  return {is_inside ? value : infinity, weight_b, weight_c};
+}
+
 /// A target corner of a cell, with the values at the others: infinity for a node that has none yet.
 template <int Dim>
 class LinearStep {
@@ -68,9 +120,6 @@ class LinearStep {
 
  private:
   int corner(int k) const { return StencilCell<Dim>::facet_corner(target_, k); }
-  double squared(int a, int b) const { return cell_.length(a, b) * cell_.length(a, b); }
-  /// The product of the edges from a to b and from a to c.
-  double dot(int a, int b, int c) const { return (squared(a, b) + squared(a, c) - squared(b, c)) / 2; }
 
   bool is_usable(int a, int b) const {
     return values_[a] < infinity && values_[b] < infinity && (parted_ >> StencilCell<Dim>::edge(a, b) & 1) == 0;
@@ -78,36 +127,18 @@ class LinearStep {
 
   /// Infinite unless the best foot lies inside the edge.
   SimplexOptimum<2> on_edge(int a, int b) const {
-    const double rise = values_[b] - values_[a];
-    const double edge = squared(a, b);
-    const double along = dot(a, b, target_);
-    if (rise * cell_.length(target_, a) >= along || -rise * cell_.length(target_, b) >= edge - along) return {};
-    const double slack = edge - rise * rise;
-    const double area = std::max(squared(target_, a) * edge - along * along, 0.0);
-    if (!(slack > 0)) return {};
-    const double root = std::sqrt(area * slack);
-    const double inverse = 1 / edge;
-    const double weight = std::clamp((along - rise * root / slack) * inverse, 0.0, 1.0);
-    return {values_[a] + (rise * along + root) * inverse, {1 - weight, weight}};
+    const EdgeFoot foot =
+        foot_on_edge(values_[a], values_[b], cell_.length(target_, a), cell_.length(target_, b), cell_.length(a, b));
+    const double weight = lesser(greater(foot.weight, 0), 1);
+    return {foot.value, {1 - weight, weight}};
   }
 
   /// Infinite unless the best foot lies inside the triangle.
   SimplexOptimum<3> on_triangle(int a, int b, int c) const {
-    Mat<2> inverse;
-    inverse << squared(a, c), -dot(a, b, c), -dot(a, b, c), squared(a, b);
-    const double determinant = inverse(0, 0) * inverse(1, 1) - inverse(0, 1) * inverse(0, 1);
-    if (!(determinant > 1e-12 * inverse(0, 0) * inverse(1, 1))) return {};
-    inverse *= 1 / determinant;
-    const Vec<2> rise(values_[b] - values_[a], values_[c] - values_[a]);
-    const Vec<2> slope = inverse * rise;
-    const double slack = 1 - slope.dot(rise);
-    if (!(slack > 0)) return {};
-    const Vec<2> along(dot(a, b, target_), dot(a, c, target_));
-    const Vec<2> nearest = inverse * along;
-    const double length = std::sqrt(std::max(squared(target_, a) - nearest.dot(along), 0.0) / slack);
-    const Vec<2> foot = nearest - length * slope;
-    if (!(foot[0] > 0 && foot[1] > 0 && foot.sum() < 1)) return {};
-    return {values_[a] + rise.dot(foot) + length, {1 - foot.sum(), foot[0], foot[1]}};
+    const TriangleFoot foot =
+        foot_on_triangle(values_[a], values_[b], values_[c], cell_.length(target_, a), cell_.length(target_, b),
+                         cell_.length(target_, c), cell_.length(a, b), cell_.length(a, c), cell_.length(b, c));
+    return {foot.value, {1 - (foot.weight_b + foot.weight_c), foot.weight_b, foot.weight_c}};
   }
 
   const StencilCell<Dim>& cell_;

@@ -2,8 +2,9 @@
 
 #include <utility>
 
-#include "eikomesh/mesh/large_array.h"
+#include "eikomesh/mesh/parallel.h"
 #include "eikomesh/solver/dependence_order.h"
+#include "eikomesh/solver/marching/slab_visitor.h"
 
 namespace eikomesh {
 
@@ -12,6 +13,15 @@ namespace {
 /// Second-order is not monotone, so two nodes could correct each other for ever. After this many visits a node takes
 /// linear steps only, which only ever lower it.
 constexpr int most_curved_visits = 24;
+
+/// Fronts with fewer waiting nodes are visited one by one.
+constexpr std::size_t shortest_batched_front = 64;
+
+/// On equilateral triangles, no node in the lower half of the front takes its value from another there. Tetrahedra
+/// and the long stencils of anisotropy leave less room.
+double share_in_slab(const Setting& setting) {
+  return setting.mesh.dimension() == 2 && setting.medium.is_isotropic() ? 0.4 : 0.25;
+}
 
 double default_tolerance(const Mesh& mesh, bool curved) {
   if (mesh.dimension() == 2) return curved ? 1e-10 : 1e-7;
@@ -31,18 +41,20 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
       tolerances_{setting.options.tolerance.value_or(default_tolerance(setting.mesh, false)),
                   setting.options.tolerance.value_or(default_tolerance(setting.mesh, true))},
       limit_(setting.options.max_value),
-      states_(large_array<NodeState>(setting.mesh.node_count())),
-      gradients_(large_array<Point>(states_.size())),
-      sides_(large_array(states_.size(), no_index)),
-      sources_(large_array(states_.size(), no_index)),
-      update_(setting, stencil, start, states_, {gradients_, sides_, sources_}),
+      nodes_(setting.mesh.node_count()),
+      states_(nodes_.states.items()),
+      update_(setting, stencil, start, nodes_),
+      offers_(update_, nodes_),
+      sectors_(states_),
       queue_(setting.mesh.node_count()),
-      wanted_(wanted.begin(), wanted.end()) {
-  std::ranges::sort(wanted_);
-  wanted_.erase(std::unique(wanted_.begin(), wanted_.end()), wanted_.end());
-  wanted_left_ = wanted_.size();
-  for (Index node = 0; setting.options.scheme == Scheme::second_order && node < std::ssize(states_); ++node) {
-    states_[node].is_curved = !stencil.is_unresolved(node);
+      wanted_(wanted) {
+  const bool curved = setting.options.scheme == Scheme::second_order;
+  for_each_block(setting.mesh.node_count(), [&](Index first, Index last) {
+    for (Index node = first; node < last; ++node) states_[node] = {.is_curved = curved && !stencil.is_unresolved(node)};
+  });
+  for (const Index node : wanted) {
+    wanted_left_ += states_[node].is_wanted ? 0 : 1;
+    states_[node].is_wanted = true;
   }
   for (const Start::Seed& seed : start.seeds()) {
     NodeState& state = states_[seed.node];
@@ -55,7 +67,7 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
 template <int Dim>
 std::vector<Index> March<Dim>::run(Solution& solution) {
   reentry_budget_ = 100;
-  drain_queue();
+  advance();
   while (!postponed_.empty()) {
     if (100 * postponed_.size() > static_cast<std::size_t>(reached_)) {
       sweep();
@@ -66,55 +78,47 @@ std::vector<Index> March<Dim>::run(Solution& solution) {
         queue_.offer(node, states_[node].value);
       }
     }
-    drain_queue();
+    advance();
   }
   solution.u = large_array<double>(states_.size());
-  std::ranges::transform(states_, solution.u.begin(), &NodeState::value);
-  solution.gradient = std::move(gradients_);
-  solution.source = std::move(sources_);
+  for_each_block(setting_.mesh.node_count(), [&](Index first, Index last) {
+    for (Index node = first; node < last; ++node) solution.u[node] = states_[node].value;
+  });
+  solution.gradient = std::move(nodes_.gradients);
+  solution.source = std::move(nodes_.sources);
   solution.visits_per_node = reached_ > 0 ? static_cast<double>(visits_) / reached_ : 0;
-  return std::move(sides_);
+  return std::move(nodes_.sides);
 }
 
 template <int Dim>
-void March<Dim>::drain_queue() {
-  // A long front does not fit in the cache, so its nodes leave the queue a few turns early and their data is fetched
-  // meanwhile. Their values are too close to depend on each other.
-  constexpr std::size_t lead = 4;
-  constexpr std::size_t long_front = 800;
-  std::array<Index, lead> next{};
-  std::size_t taken = 0;
-  for (std::size_t visited = 0; visited < taken || !queue_.empty(); ++visited) {
-    while (!queue_.empty() && taken - visited < (queue_.size() > long_front ? lead : 1)) {
-      const Index node = next[taken++ % lead] = queue_.pop();
-      states_[node].is_next = true;
+void March<Dim>::advance() {
+  while (true) {
+    while (!queue_.empty() && queue_.least_key() <= slab_.horizon) visit_within_limit(queue_.pop());
+    const Sectors::Survey front = sectors_.survey(share_in_slab(setting_));
+    if (front.waiting == 0 && queue_.empty()) return;
+    slab_ = {slab_.horizon, std::max(slab_.horizon, front.waiting == 0 ? queue_.least_key() : front.horizon)};
+    if (front.waiting >= shortest_batched_front && slab_.horizon <= limit_) {
+      visit_slab(front);
+      continue;
     }
-    for (std::size_t ahead = 1; ahead < taken - visited; ++ahead)
-      prefetch(next[(visited + ahead) % lead], static_cast<int>(ahead));
-    states_[next[visited % lead]].is_next = false;
-    visit_within_limit(next[visited % lead]);
+    for (Sector* sector : front.sectors) {
+      sector->draw(states_, slab_.horizon);
+      for (const Index node : sector->drawn) queue_.offer(node, states_[node].key);
+    }
   }
 }
 
-/// Each stage fetches what the addresses of the next lower one are read from.
 template <int Dim>
-void March<Dim>::prefetch(Index node, int stage) const {
-  const std::span<const Index> cells = stencil_.cells_at(node);
-  if (stage == 3) {
-    __builtin_prefetch(cells.data());
-    __builtin_prefetch(&setting_.mesh.point(node));
-    __builtin_prefetch(&gradients_[node]);
-    __builtin_prefetch(&sides_[node]);
-    __builtin_prefetch(&sources_[node]);
-  } else if (stage == 2) {
-    for (const Index number : cells) {
-      __builtin_prefetch(&stencil_.cell(number).nodes);
-      __builtin_prefetch(&stencil_.cell(number).lengths.back());
+void March<Dim>::visit_slab(const Sectors::Survey& front) {
+  SlabVisitor<Dim>(update_, nodes_, offers_).visit(front, slab_);
+  for (Sector* sector : front.sectors) {
+    const auto visits = static_cast<Index>(sector->batch.size());
+    count_visits(visits, visits);
+    for (std::size_t i = 0; wanted_left_ > 0 && i < sector->batch.size(); ++i) {
+      if (states_[sector->batch[i]].is_wanted) note_wanted();
     }
-  } else if (Dim == 2) {
-    for (const Index number : cells) {
-      for (const Index other : stencil_.cell(number).nodes) __builtin_prefetch(&states_[other]);
-    }
+    for (const Index node : sector->single) queue_.offer(node, states_[node].key);
+    deliver_offers(*sector);
   }
 }
 
@@ -172,65 +176,63 @@ Step March<Dim>::best_step(Index node) const {
 
 template <int Dim>
 void March<Dim>::visit(Index node) {
-  if (++visits_ % 65536 == 0) setting_.report_progress(0.99 * reached_ / states_.size());
   NodeState& state = states_[node];
+  count_visits(1, state.value == infinity ? 1 : 0);
   const Step step = best_step(node);
 
   if (!state.is_curved && step.arrival.u > state.value) return;
   if (state.visits < most_curved_visits && ++state.visits == most_curved_visits) state.is_curved = false;
-  if (state.value == infinity) note_first_value(node, step);
-  state.via = step.via;
-  state.support = step.support;
-  state.on_rim = state.is_curved && step.on_rim;
+  nodes_.note_choice(node, step);
   state.key = step.arrival.u;
-  if (!is_news(node, step)) return;
-  state.value = step.arrival.u;
-  gradients_[node] = step.arrival.gradient;
-  sides_[node] = step.arrival.side;
-  sources_[node] = step.arrival.source;
-  pass_on(node);
+  const bool news = is_news(node, step);
+  if (news) state.value = step.arrival.u;
+  nodes_.statuses[node] = status_when_visited(state, {.horizon = slab_.horizon});
+  if (!news) return;
+  nodes_.note_arrival(node, step.arrival);
+  if (state.is_wanted && state.visits == 1) note_wanted();
+  offers_.make(node, sectors_.of(node).offers);
+  deliver_offers(sectors_.of(node));
 }
 
 template <int Dim>
-void March<Dim>::note_first_value(Index node, const Step& step) {
-  ++reached_;
-  reentry_budget_ += 0.5;
-  if (wanted_left_ == 0 || !std::ranges::binary_search(wanted_, node) || --wanted_left_ > 0) return;
-  double last = step.arrival.u;
-  for (const Index other : wanted_) last = other == node ? last : std::max(last, states_[other].value);
+void March<Dim>::count_visits(Index visits, Index first_visits) {
+  reached_ += first_visits;
+  reentry_budget_ += 0.5 * first_visits;
+  visits_ += visits;
+  if (visits_ % 65536 < visits) setting_.report_progress(0.99 * reached_ / states_.size());
+}
+
+template <int Dim>
+void March<Dim>::note_wanted() {
+  if (--wanted_left_ > 0) return;
+  double last = -infinity;
+  for (const Index node : wanted_) last = std::max(last, states_[node].value);
   limit_ = std::min(limit_, last);
 }
 
 template <int Dim>
-void March<Dim>::pass_on(Index node) {
-  const bool is_anchor = states_[node].is_anchor;
-  const bool again = states_[node].visits > 1;
-  for (const Index number : stencil_.cells_at(node)) {
-    const StencilCell<Dim>& cell = stencil_.cell(number);
-    const int changed = cell.corner_of(node);
-    const auto values = update_.values_in(cell);
-    const unsigned parted = is_anchor || Dim == 3 ? update_.parted_edges(cell) : cell.parted;
-    for (int k = 0; k < Dim; ++k) {
-      const int target = StencilCell<Dim>::facet_corner(changed, k);
-      if (!cell.updates(target)) continue;
-      NodeState& state = states_[cell.nodes[target]];
-      // Across an acute angle, a later node can help only by curving the facet that a foot on its rim belongs to.
-      if (values[target] <= values[changed] && !cell.is_obtuse_at(target) && !again && !state.on_rim) continue;
-      const double linear = LinearStep<Dim>(cell, target, values, parted).value_through(changed);
-      if (values[target] < infinity) {
-        reconsider(cell.nodes[target], number, target, changed, linear);
-      } else if (linear < state.key) {
-        state.via = number;
-        state.key = linear;
-        if (!state.is_next) queue_.offer(cell.nodes[target], linear);
+void March<Dim>::deliver_offers(Sector& sector) {
+  for (const Offer& offer : sector.offers) {
+    NodeState& state = states_[offer.node];
+    if (state.value < infinity) {
+      reconsider(offer);
+    } else if (offer.value < state.key) {
+      if (state.is_seed || offer.value <= slab_.horizon) {
+        queue_.offer(offer.node, offer.value);
+      } else if (state.key == infinity) {
+        sectors_.of(offer.node).waiting.push_back(offer.node);
       }
+      state.via = offer.via;
+      state.key = offer.value;
     }
   }
+  sector.offers.clear();
 }
 
 /// A node that has a value already learns that a corner of one of its cells has changed.
 template <int Dim>
-void March<Dim>::reconsider(Index node, Index number, int target, int changed, double linear) {
+void March<Dim>::reconsider(const Offer& offer) {
+  const auto [linear, node, number, target, changed] = offer;
   NodeState& state = states_[node];
   const StencilCell<Dim>& cell = stencil_.cell(number);
   if (!state.is_curved) {
@@ -239,7 +241,7 @@ void March<Dim>::reconsider(Index node, Index number, int target, int changed, d
     return wake(node, linear);
   }
   if (state.via == number && (state.support >> changed & 1) != 0) return wake(node, state.value);
-  if (state.is_postponed || state.is_next || queue_.holds(node)) {
+  if (state.is_postponed || queue_.holds(node)) {
     if (linear < state.key) std::tie(state.key, state.via) = std::pair(linear, number);
     return;
   }
@@ -259,7 +261,7 @@ bool March<Dim>::is_news(Index node, const Step& step) const {
   if (states_[node].is_curved && change < infinity && change > 1e-14 * std::abs(step.arrival.u)) {
     const Vec<3> gradient = to_vec(step.arrival.gradient);
     if (!gradient.isZero(0))
-      change += 0.1 * step.length * (gradient - to_vec(gradients_[node])).norm() / gradient.norm();
+      change += 0.1 * step.length * (gradient - to_vec(nodes_.gradients[node])).norm() / gradient.norm();
   }
   return change > tolerance(node) * step.length + 1e-14 * std::abs(step.arrival.u);
 }
@@ -267,7 +269,7 @@ bool March<Dim>::is_news(Index node, const Step& step) const {
 template <int Dim>
 void March<Dim>::wake(Index node, double key) {
   NodeState& state = states_[node];
-  if (state.is_postponed || state.is_next) return;
+  if (state.is_postponed) return;
   if (queue_.holds(node) || --reentry_budget_ >= 0) return queue_.offer(node, key);
   ++reentry_budget_;
   state.is_postponed = true;

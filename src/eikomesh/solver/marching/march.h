@@ -2,15 +2,17 @@
 
 #include <vector>
 
-#include "eikomesh/solver/marching/node_update.h"
+#include "eikomesh/solver/marching/offers.h"
+#include "eikomesh/solver/marching/sectors.h"
 #include "eikomesh/solver/node_queue.h"
 #include "eikomesh/solver/solution.h"
 
 namespace eikomesh {
 
-/// One solve by first-order or second-order. Nodes are visited by ascending value, keyed by the linear step. That is
-/// all it takes where the stencils are acute. Elsewhere a node that can be improved re-enters the queue; and since
-/// that alone can take exponential time, re-entries beyond a budget wait for a sweep in order of dependence.
+/// One solve by first-order or second-order. Nodes are visited by ascending value, keyed by the linear step: the lowest
+/// slab of the front together, and then in turn those of its nodes that depend on each other. That is all it takes
+/// where the stencils are acute. Elsewhere a node that can be improved re-enters the queue; and since that alone can
+/// take exponential time, re-entries beyond a budget wait for a sweep in order of dependence.
 template <int Dim>
 class March {
  public:
@@ -20,19 +22,20 @@ class March {
   std::vector<Index> run(Solution& solution);
 
  private:
-  void drain_queue();
+  void advance();
+  void visit_slab(const Sectors::Survey& front);
   void visit_within_limit(Index node);
-  void prefetch(Index node, int stage) const;
   void sweep();
   void visit(Index node);
   Step best_step(Index node) const;
-  void pass_on(Index node);
-  void reconsider(Index node, Index number, int target, int changed, double linear);
+  void deliver_offers(Sector& sector);
+  void reconsider(const Offer& offer);
   /// Whether a step changes a node by enough for its neighbours to hear of it.
   bool is_news(Index node, const Step& step) const;
   double tolerance(Index node) const { return tolerances_[states_[node].is_curved ? 1 : 0]; }
   void wake(Index node, double key);
-  void note_first_value(Index node, const Step& step);
+  void count_visits(Index visits, Index first_visits);
+  void note_wanted();
   std::array<Index, Dim + 1> parents(Index node) const;
 
   const Setting& setting_;
@@ -40,14 +43,15 @@ class March {
   const Start& start_;
   std::array<double, 2> tolerances_;  ///< For linear and for curved steps.
   double limit_;                      ///< Keys above this are not visited.
-  std::vector<NodeState> states_;
-  std::vector<Point> gradients_;
-  std::vector<Index> sides_;
-  std::vector<Index> sources_;
+  Slab slab_;                         ///< Unvisited nodes with keys above this wait in the sectors, not in the queue.
+  MarchNodes nodes_;
+  std::span<NodeState> states_;
   NodeUpdate<Dim> update_;
+  Offers<Dim> offers_;
+  Sectors sectors_;
   NodeQueue queue_;
   std::vector<Index> postponed_;
-  std::vector<Index> wanted_;  ///< Sorted.
+  std::span<const Index> wanted_;
   std::size_t wanted_left_ = 0;
   double reentry_budget_ = 0;
   std::int64_t visits_ = 0;

@@ -1,11 +1,12 @@
 #include "eikomesh/solver/marching/stencil.h"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
-#include <unordered_map>
+#include <utility>
 
 #include "eikomesh/medium/degeneracy.h"
-#include "eikomesh/mesh/large_array.h"
+#include "eikomesh/mesh/parallel.h"
 #include "eikomesh/solver/marching/cell_costs.h"
 #include "eikomesh/solver/marching/widening.h"
 
@@ -13,7 +14,7 @@ namespace eikomesh {
 
 namespace {
 
-using CutNormals = std::unordered_map<Index, Vec<3>>;
+using CutNormals = std::map<Index, Vec<3>>;
 
 CutNormals cut_normals_by_cell(const Mesh& mesh, const SampledMedium& medium) {
   CutNormals normals;
@@ -21,24 +22,35 @@ CutNormals cut_normals_by_cell(const Mesh& mesh, const SampledMedium& medium) {
   return normals;
 }
 
+/// Fills the stencil's cells from number `first` on.
 template <int Dim>
-StencilCell<Dim> measured_cell(const Setting& setting, const CutNormals& cut_normals, Index number) {
+void measure_cells(const Setting& setting, const CutNormals& cut_normals, Index first,
+                   std::span<StencilCell<Dim>> cells) {
   const SampledMedium& medium = setting.medium;
-  StencilCell<Dim> cell;
-  std::copy_n(setting.mesh.cell(number).begin(), Dim + 1, cell.nodes.begin());
-  if (medium.is_blocked(number)) return cell;
-  cell.targets = (1 << (Dim + 1)) - 1;
-  std::array<Index, Dim + 1> samples;
-  for (int k = 0; k <= Dim; ++k) samples[k] = medium.sample(number, k);
-  if (medium.is_isotropic()) {
-    double speeds = 0;
-    for (const Index sample : samples) speeds += medium.velocities().speed(sample);
-    measure_costs(setting.mesh, speeds * (1.0 / (Dim + 1)), cell);
-  } else {
-    const auto on_cut = cut_normals.find(number);
-    measure_costs<Dim>(setting, samples, {.cut_normal = on_cut != cut_normals.end() ? &on_cut->second : nullptr}, cell);
+  const Index* nodes = setting.mesh.cell(first).data();
+  const bool is_isotropic = medium.is_isotropic();
+  const bool has_obstacles = !medium.blocked().empty();
+  const std::span<const Point> points = setting.mesh.points();
+  const std::span<const double> speeds = medium.velocities().speeds();
+  auto on_cut = cut_normals.lower_bound(first);  // None of them is blocked.
+  std::array<Index, Dim + 1> room;
+  for (Index number = first; number < first + std::ssize(cells); ++number, nodes += Dim + 1) {
+    StencilCell<Dim>& cell = *new (&cells[number - first]) StencilCell<Dim>;
+    for (int k = 0; k <= Dim; ++k) cell.nodes[k] = nodes[k];
+    if (has_obstacles && medium.is_blocked(number)) continue;
+    cell.targets = (1 << (Dim + 1)) - 1;
+    const Index* samples = medium.samples(number, room);
+    if (is_isotropic) {
+      double sum = speeds[samples[0]];
+      for (int k = 1; k <= Dim; ++k) sum += speeds[samples[k]];
+      measure_costs(points, sum * (1.0 / (Dim + 1)), cell);
+    } else {
+      std::array<Index, Dim + 1> own;
+      std::copy_n(samples, Dim + 1, own.begin());
+      const Vec<3>* normal = on_cut != cut_normals.end() && on_cut->first == number ? &(on_cut++)->second : nullptr;
+      measure_costs<Dim>(setting, own, {.cut_normal = normal}, cell);
+    }
   }
-  return cell;
 }
 
 }  // namespace
@@ -48,34 +60,52 @@ Stencil<Dim>::Stencil(const Setting& setting)
     : topology_(setting.mesh.topology()),
       medium_(setting.medium),
       mesh_cell_count_(setting.mesh.cell_count()),
+      nodes_are_samples_(medium_.is_sampled_at_nodes()),
       rough_(setting.mesh.node_count(), false),
-      unresolved_(rough_.size(), false) {
-  for (Index node = 0; node < setting.mesh.node_count(); ++node) {
+      unresolved_(rough_.size(), false),
+      mesh_cells_(mesh_cell_count_) {
+  for (Index node = 0; !nodes_are_samples_ && node < setting.mesh.node_count(); ++node) {
     if (!medium_.has_one_sample_at(node)) note_roughness(node);
   }
   const CutNormals cut_normals = cut_normals_by_cell(setting.mesh, medium_);
-  reserve_large(mesh_cells_, mesh_cell_count_);
-  for (Index number = 0; number < mesh_cell_count_; ++number) {
-    mesh_cells_.push_back(measured_cell<Dim>(setting, cut_normals, number));
-    note_twist(mesh_cells_.back());
-  }
-  if constexpr (Dim == 2) {
-    if (!setting.mesh.flat_axis()) return;
-    for (const WideCell& wide : widen_obtuse_corners(setting, rough_, mesh_cells_)) {
-      wide_cells_.push_back(wide.cell);
-      note_twist(wide.cell);
-      wide_samples_.push_back(wide.samples);
+  const bool widens = Dim == 2 && setting.mesh.flat_axis();
+  if (widens && !medium_.is_isotropic()) topology_.tabulate_neighbours();
+  std::vector<std::vector<WideCell>> wide(block_count(mesh_cell_count_));
+  for_each_block(mesh_cell_count_, [&](Index first, Index last) {
+    const auto cells = mesh_cells_.items().subspan(first, last - first);
+    measure_cells(setting, cut_normals, first, cells);
+    if constexpr (Dim == 2) {
+      if (widens) wide[first / items_per_block] = widen_obtuse_corners(setting, rough_, first, cells);
     }
-    if (!wide_cells_.empty()) list_cells_at_nodes(setting.mesh.node_count());
+  });
+  if constexpr (Dim == 2) {
+    std::size_t count = 0;
+    for (const std::vector<WideCell>& block : wide) count += block.size();
+    reserve_large(wide_cells_, count);
+    reserve_large(wide_samples_, count);
+    for (std::vector<WideCell>& block : wide) {
+      for (const WideCell& part : std::exchange(block, {})) {
+        wide_cells_.push_back(part.cell);
+        wide_samples_.push_back(part.samples);
+      }
+    }
+    if (count > 0) list_cells_at_nodes();
   }
+  if (medium_.is_isotropic()) return;
+  for (const StencilCell<Dim>& cell : mesh_cells_.items()) note_twist(cell);
+  for (const StencilCell<Dim>& cell : wide_cells_) note_twist(cell);
 }
 
 template <int Dim>
-void Stencil<Dim>::list_cells_at_nodes(Index node_count) {
+void Stencil<Dim>::list_cells_at_nodes() {
+  const auto node_count = static_cast<Index>(rough_.size());
+  has_wide_cells_.assign(node_count, false);
   offsets_ = large_array<std::size_t>(node_count + 1);
-  for (Index node = 0; node < node_count; ++node) offsets_[node] = topology_.cells_at(node).size();
   for (const StencilCell<Dim>& wide : wide_cells_) {
-    for (const Index node : wide.nodes) ++offsets_[node];
+    for (const Index node : wide.nodes) {
+      offsets_[node] += 1 + (has_wide_cells_[node] ? 0 : topology_.cells_at(node).size());
+      has_wide_cells_[node] = true;
+    }
   }
   std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
   node_cells_ = large_array<Index>(offsets_.back());
@@ -83,6 +113,7 @@ void Stencil<Dim>::list_cells_at_nodes(Index node_count) {
     for (const Index node : wide_cells_[number].nodes) node_cells_[--offsets_[node]] = mesh_cell_count_ + number;
   }
   for (Index node = 0; node < node_count; ++node) {
+    if (!has_wide_cells_[node]) continue;
     for (const Index number : topology_.cells_at(node)) node_cells_[--offsets_[node]] = number;
   }
 }

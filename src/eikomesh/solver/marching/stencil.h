@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "eikomesh/mesh/large_array.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/solver/marching/stencil_cell.h"
 #include "eikomesh/solver/setting.h"
@@ -19,13 +20,23 @@ class Stencil {
   }
 
   Index sample(Index number, int corner) const {
+    if (nodes_are_samples_) return cell(number).nodes[corner];
     return number < mesh_cell_count_ ? medium_.sample(number, corner)
                                      : wide_samples_[number - mesh_cell_count_][corner];
   }
 
+  /// Those of all corners, which may be put in `room`.
+  const Index* samples(Index number, std::array<Index, Dim + 1>& room) const {
+    if (nodes_are_samples_) return cell(number).nodes.data();
+    if constexpr (Dim == 2) {
+      if (number >= mesh_cell_count_) return wide_samples_[number - mesh_cell_count_].data();
+    }
+    return medium_.samples(number, room);
+  }
+
   /// The cells that have a node as a corner.
   std::span<const Index> cells_at(Index node) const {
-    if (offsets_.empty()) return topology_.cells_at(node);
+    if (offsets_.empty() || !has_wide_cells_[node]) return topology_.cells_at(node);
     return {node_cells_.data() + offsets_[node], node_cells_.data() + offsets_[node + 1]};
   }
 
@@ -38,17 +49,19 @@ class Stencil {
  private:
   void note_roughness(Index node);
   void note_twist(const StencilCell<Dim>& cell);
-  void list_cells_at_nodes(Index node_count);
+  void list_cells_at_nodes();
 
   const Topology& topology_;
   const SampledMedium& medium_;
   Index mesh_cell_count_;
+  bool nodes_are_samples_;
   std::vector<bool> rough_;
   std::vector<bool> unresolved_;
-  std::vector<StencilCell<Dim>> mesh_cells_;
+  UnfilledArray<StencilCell<Dim>> mesh_cells_;
   std::vector<StencilCell<Dim>> wide_cells_;
   std::vector<std::array<Index, 3>> wide_samples_;
-  std::vector<std::size_t> offsets_;  ///< Empty if there are no wide cells.
+  std::vector<bool> has_wide_cells_;
+  std::vector<std::size_t> offsets_;  ///< Of the lists of the nodes that have wide cells. Empty if none has.
   std::vector<Index> node_cells_;
 };
 

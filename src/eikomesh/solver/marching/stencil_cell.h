@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "eikomesh/mesh/vectors.h"
+#include "eikomesh/solver/marching/lanes.h"
 
 namespace eikomesh {
 
@@ -14,10 +15,11 @@ struct StencilCell {
   static constexpr int corners = Dim + 1;
 
   std::array<Index, corners> nodes{};
-  std::uint8_t targets = 0;  ///< A bit for each corner that steps across this cell.
-  std::uint8_t obtuse = 0;   ///< A bit for each corner with an obtuse angle, which a later node can still lower.
-  std::uint8_t parted = 0;   ///< A bit for each edge along which u may not be interpolated.
-  bool is_twisted = false;   ///< The anisotropy turns too fast here for a second-order step.
+  std::uint8_t targets = 0;     ///< A bit for each corner that steps across this cell.
+  std::uint8_t obtuse = 0;      ///< A bit for each corner with an obtuse angle, which a later node can still lower.
+  std::uint8_t parted : 6 = 0;  ///< A bit for each edge along which u may not be interpolated.
+  bool is_twisted : 1 = false;  ///< The anisotropy turns too fast here for a second-order step.
+  std::uint8_t rise = 0;        ///< least_rise, in 128ths of the first length.
   std::array<double, corners * Dim / 2> lengths{};
 
   static constexpr int edge(int i, int j) {
@@ -29,6 +31,15 @@ struct StencilCell {
   bool updates(int corner) const { return (targets >> corner & 1) != 0; }
   bool is_obtuse_at(int corner) const { return (obtuse >> corner & 1) != 0; }
 
+  /// A step across an acute angle adds at least this to the value of each corner that it is taken from.
+  double least_rise() const { return rise * (1.0 / 128) * lengths[0]; }
+
+  /// Unless it is inlined, GCC drops the call as having no effect.
+  [[gnu::always_inline]] void prefetch() const {
+    __builtin_prefetch(&nodes);
+    __builtin_prefetch(&lengths.back());
+  }
+
   int corner_of(Index node) const {
     int corner = 0;
     for (int k = 1; k < corners; ++k) corner += nodes[k] == node ? k : 0;
@@ -38,14 +49,27 @@ struct StencilCell {
   /// The k-th corner of the facet opposite `target`.
   static constexpr int facet_corner(int target, int k) { return k < target ? k : k + 1; }
 
-  /// Sets the lengths and the obtuse corners; `cost` gives the cost of the step between two corners.
+  /// Sets the lengths and what follows from them; `cost` gives the cost of the step between two corners.
   template <typename Cost>
   void measure_edges(const Cost& cost) {
     for (int i = 1; i < corners; ++i) {
       for (int j = 0; j < i; ++j) lengths[edge(i, j)] = cost(i, j);
     }
+    // The least product of two edges at a corner, over the longest edge of their triangle.
+    double least = infinity;
+    for (int k = 2; k < corners; ++k) {
+      for (int j = 1; j < k; ++j) {
+        for (int i = 0; i < j; ++i) {
+          const double longest = greater(greater(length(i, j), length(i, k)), length(j, k));
+          const double squares =
+              length(i, j) * length(i, j) + length(i, k) * length(i, k) + length(j, k) * length(j, k);
+          least = lesser(least, (squares - 2 * longest * longest) / (2 * longest * lengths[0]));
+        }
+      }
+    }
+    rise = static_cast<std::uint8_t>(least > 0 ? 128 * lesser(least, 1) : 0);
     obtuse = 0;
-    for (int corner = 0; corner < corners; ++corner) {
+    for (int corner = 0; rise == 0 && corner < corners; ++corner) {
       if (has_angle_wider_than(corner, -1e-9)) obtuse |= 1 << corner;
     }
   }
@@ -63,5 +87,29 @@ struct StencilCell {
     return wider;
   }
 };
+
+/// For a bit set of a cell's corners: those in it, then the others, and the numbers of the edges between them.
+struct Arrangement {
+  std::array<std::uint8_t, 4> corners;
+  std::array<std::array<std::uint8_t, 4>, 3> edges;
+};
+
+template <int Dim>
+inline constexpr std::array<Arrangement, 16> arrangements = [] {
+  std::array<Arrangement, 16> all{};
+  for (unsigned set = 0; set < all.size(); ++set) {
+    auto& [corners, edges] = all[set];
+    int place = 0;
+    for (const unsigned member : {1, 0}) {
+      for (int k = 0; k <= Dim; ++k) {
+        if ((set >> k & 1) == member) corners[place++] = k;
+      }
+    }
+    for (int i = 0; i < Dim; ++i) {
+      for (int j = i + 1; j <= Dim; ++j) edges[i][j] = StencilCell<Dim>::edge(corners[i], corners[j]);
+    }
+  }
+  return all;
+}();
 
 }  // namespace eikomesh

@@ -144,16 +144,16 @@ class AngleSplitter {
 
 }  // namespace
 
-std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough,
-                                           std::vector<StencilCell<2>>& cells) {
+std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough, Index first,
+                                           std::span<StencilCell<2>> cells) {
   // Isotropic first-order keeps the mesh's own stencils but for slivers: stencils that depended on where f jumps would
   // spoil its comparison principle.
   const bool keeps_mesh = setting.medium.is_isotropic() && setting.options.scheme == Scheme::first_order;
   const double widest_cosine = keeps_mesh ? -0.9 : -0.0501;
   AngleSplitter splitter(setting, rough, widest_cosine);
   std::vector<WideCell> parts;
-  for (Index number = 0; number < std::ssize(cells); ++number) {
-    StencilCell<2>& cell = cells[number];
+  for (Index number = first; number < first + std::ssize(cells); ++number) {
+    StencilCell<2>& cell = cells[number - first];
     for (int corner = 0; cell.obtuse != 0 && corner < 3; ++corner) {
       if (cell.updates(corner) && cell.has_angle_wider_than(corner, widest_cosine) &&
           splitter.split(number, corner, parts)) {

@@ -16,8 +16,8 @@ struct WideCell {
 /// Splits the angles of a flat mesh that are obtuse in the medium's metric, with nodes that lie beyond the opposite
 /// edge (Kimmel and Sethian's cure, applied until all parts are acute). Acute stencils let a single pass solve the
 /// scheme. No wide cell crosses a wall or an interface, and none depends on how the mesh is numbered.
-/// Corners that were split are taken off the targets of `cells`.
-std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough,
-                                           std::vector<StencilCell<2>>& cells);
+/// `cells` are the mesh's from number `first` on. Corners that were split are taken off their targets.
+std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough, Index first,
+                                           std::span<StencilCell<2>> cells);
 
 }  // namespace eikomesh

@@ -1,0 +1,108 @@
+#include "eikomesh/solver/marching/node_update.h"
+
+#include <bit>
+
+#include "eikomesh/solver/marching/step_geometry.h"
+
+namespace eikomesh {
+
+namespace {
+
+template <std::size_t N>
+bool lies_far_from(const Scalars<N>& foot, const Scalars<N>& guess) {
+  return (Eigen::Map<const Vec<N>>(foot.data()) - Eigen::Map<const Vec<N>>(guess.data())).cwiseAbs().maxCoeff() > 0.01;
+}
+
+}  // namespace
+
+template <int Dim>
+Step NodeUpdate<Dim>::step_across(Index number, Index node, bool curved) const {
+  return step_from(number, node, linear_foot(number, node), curved);
+}
+
+template <int Dim>
+SimplexOptimum<Dim> NodeUpdate<Dim>::linear_foot(Index number, Index node) const {
+  const StencilCell<Dim>& cell = stencil_.cell(number);
+  return LinearStep<Dim>(cell, cell.corner_of(node), values_in(cell), parted_edges(cell)).best();
+}
+
+template <int Dim>
+Step NodeUpdate<Dim>::step_from(Index number, Index node, const SimplexOptimum<Dim>& linear, bool curved) const {
+  const StencilCell<Dim>& cell = stencil_.cell(number);
+  return complete(number, cell.corner_of(node), values_in(cell), linear, curved);
+}
+
+template <int Dim>
+void NodeUpdate<Dim>::search_other_cells(Index node, bool all, Step& best) const {
+  const Index tried = best.via;
+  for (const Index number : stencil_.cells_at(node)) {
+    const StencilCell<Dim>& cell = stencil_.cell(number);
+    const int target = cell.corner_of(node);
+    if (number == tried || !cell.updates(target)) continue;
+    const Values values = values_in(cell);
+    if (std::ranges::min(without(values, target)) == infinity) continue;
+    const double to_beat = all ? infinity : best.arrival.u + (best.on_rim ? deepest_sag(cell) : 0);
+    if (!may_undercut(cell, target, values, to_beat)) continue;
+    const auto linear = LinearStep<Dim>(cell, target, values, parted_edges(cell)).best();
+    if (linear.value >= to_beat) continue;
+    const Step step = complete(number, target, values, linear, true);
+    if (step.arrival.u < best.arrival.u) best = step;
+  }
+}
+
+template <int Dim>
+Step NodeUpdate<Dim>::complete(Index number, int target, const Values& values, const SimplexOptimum<Dim>& linear,
+                               bool curved) const {
+  if (linear.value == infinity) return {};
+  return setting_.medium.is_isotropic() ? complete_in<double>(number, target, values, linear, curved)
+                                        : complete_in<Mat<3>>(number, target, values, linear, curved);
+}
+
+template <int Dim>
+template <typename Velocity>
+Step NodeUpdate<Dim>::complete_in(Index number, int target, const Values& values, const SimplexOptimum<Dim>& linear,
+                                  bool curved) const {
+  std::array<int, Dim> corners;
+  for (int k = 0; k < Dim; ++k) corners[k] = StencilCell<Dim>::facet_corner(target, k);
+  const StencilCell<Dim>& cell = stencil_.cell(number);
+  StepGeometry<Dim, Velocity> geometry(setting_, stencil_, number, target, linear.weights, curved);
+  CurvedFoot<Dim> foot{linear.value, linear.weights};
+
+  if (curved) {
+    const CornerData<Dim> data = jets_.read(number, corners, without(values, target), geometry.contrast());
+    foot = curved_step(data, geometry.cost(), linear.weights);
+    // Near a source the linear foot is too far off to expand an anisotropic medium about.
+    if (!std::is_same_v<Velocity, double> && geometry.contrast() > 0 && lies_far_from(foot.weights, linear.weights)) {
+      geometry = StepGeometry<Dim, Velocity>(setting_, stencil_, number, target, foot.weights);
+      foot = curved_step(data, geometry.cost(), foot.weights);
+    }
+  }
+  const auto landing = geometry.land(foot.weights);
+
+  Step step{{foot.value + (curved ? landing.correction : 0), to_point(landing.gradient), no_index,
+             stencil_.sample(number, target)},
+            number};
+  // The floor keeps nodes from lowering each other without end where their gradients are poor.
+  step.arrival.u = std::max(step.arrival.u, std::ranges::min(without(values, target)));
+  // A step of no length has no direction, and one along a curve where all speeds vanish has no midpoint cost.
+  if (!std::isfinite(step.arrival.u + landing.gradient.sum())) {
+    foot = {linear.value, linear.weights};
+    step.arrival = {linear.value};
+  }
+  int heaviest = 0;
+  for (int k = 0; k < Dim; ++k) {
+    step.support |= foot.weights[k] > 0 ? 1 << corners[k] : 0;
+    if (foot.weights[k] > foot.weights[heaviest]) heaviest = k;
+  }
+  if (!curved) step.arrival.side = no_index;
+  step.arrival.source = sources_[cell.nodes[corners[foot.at_kink ? foot.plane : heaviest]]];
+  step.on_rim = std::popcount(step.support) < Dim;
+  step.at_kink = foot.at_kink;
+  step.length = cell.length(target, corners[heaviest]);
+  return step;
+}
+
+template class NodeUpdate<2>;
+template class NodeUpdate<3>;
+
+}  // namespace eikomesh
