@@ -2,6 +2,8 @@
 
 #include <boost/test/unit_test.hpp>
 #include <cmath>
+#include <numeric>
+#include <random>
 
 #include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/topology.h"
@@ -37,6 +39,31 @@ BOOST_AUTO_TEST_CASE(a_box_has_its_measure_and_its_boundary) {
 BOOST_AUTO_TEST_CASE(three_triangles_on_an_edge_form_a_ring) {
   const Mesh book({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {0, 0, 1}}, {0, 1, 2, 0, 1, 3, 0, 1, 4}, 2);
   for (Index cell = 0; cell < 3; ++cell) BOOST_TEST(book.topology().neighbour(cell, 2) == (cell + 1) % 3);
+  BOOST_TEST(boundary_facets(book).size() == 2U * 6);
+}
+
+BOOST_AUTO_TEST_CASE(searched_and_tabulated_neighbours_agree_on_any_tangle_of_cells) {
+  std::mt19937 random(1);
+  for (const int corners : {3, 4}) {
+    std::vector<Index> nodes(12 + 30 * (4 - corners));
+    std::iota(nodes.begin(), nodes.end(), 0);
+    std::vector<Index> cells;
+    for (int cell = 0; cell < 200; ++cell) {
+      std::ranges::shuffle(nodes, random);
+      cells.insert(cells.end(), nodes.begin(), nodes.begin() + corners);
+    }
+    const Mesh searched(std::vector<Point>(nodes.size()), cells, corners - 1);
+    const Topology tabulated(cells, corners, searched.node_count());
+    tabulated.tabulate_neighbours();
+    std::size_t walls = 0;
+    for (Index cell = 0; cell < searched.cell_count(); ++cell) {
+      for (int k = 0; k < corners; ++k) {
+        BOOST_REQUIRE(searched.topology().neighbour(cell, k) == tabulated.neighbour(cell, k));
+        walls += tabulated.neighbour(cell, k) == no_index ? 1 : 0;
+      }
+    }
+    BOOST_TEST(boundary_facets(searched).size() == walls * (corners - 1));
+  }
 }
 
 }  // namespace eikomesh::testing

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <unordered_map>
 
 #include "eikomesh/mesh/message.h"
@@ -75,23 +76,46 @@ struct EdgeBrackets {
   std::vector<Point> high;
 };
 
-/// Narrows every interval to the minimum of det S on it. All go at once, since formulas are evaluated in bulk.
-void narrow_to_minima(EdgeBrackets& brackets, Coefficients& coefficients) {
-  std::array<std::vector<Point>, 2> probes{brackets.low, brackets.low};
-  for (int round = 0; round < 30; ++round) {
-    std::array<Velocities, 2> values{Velocities(coefficients.is_isotropic()), Velocities(coefficients.is_isotropic())};
-    for (int side = 0; side < 2; ++side) {
-      for (std::size_t i = 0; i < brackets.cells.size(); ++i) {
-        probes[side][i] = between(brackets.low[i], brackets.high[i], side == 0 ? 0.49 : 0.51);
-      }
-      coefficients.evaluate(brackets.cells, probes[side], true, values[side]);
+/// Whether det S rises from one share of each open interval to another. All go at once, since formulas are evaluated
+/// in bulk.
+std::vector<bool> rises_between(const EdgeBrackets& brackets, std::span<const Index> open, double from, double to,
+                                Coefficients& coefficients) {
+  std::vector<Index> cells;
+  std::vector<Point> probes;
+  for (const Index i : open) {
+    for (const double share : {from, to}) {
+      cells.push_back(brackets.cells[i]);
+      probes.push_back(between(brackets.low[i], brackets.high[i], share));
     }
-    for (Index i = 0; i < std::ssize(brackets.cells); ++i) {
-      if (values[0].matrix(i).determinant() < values[1].matrix(i).determinant()) {
-        brackets.high[i] = probes[1][i];
-      } else {
-        brackets.low[i] = probes[0][i];
-      }
+  }
+  Velocities values(coefficients.is_isotropic());
+  coefficients.evaluate(cells, probes, true, values);
+  std::vector<bool> rises(open.size());
+  for (Index i = 0; i < std::ssize(open); ++i) {
+    rises[i] = values.matrix(2 * i).determinant() < values.matrix(2 * i + 1).determinant();
+  }
+  return rises;
+}
+
+/// Narrows every interval to the minimum of det S on it.
+void narrow_to_minima(EdgeBrackets& brackets, Coefficients& coefficients) {
+  std::vector<Index> open(brackets.cells.size());
+  std::iota(open.begin(), open.end(), 0);
+  // Most edges slope one way, and have their minimum at an end.
+  constexpr double hair = 1e-7;
+  const std::vector<bool> at_low = rises_between(brackets, open, hair, 2 * hair, coefficients);
+  const std::vector<bool> at_high = rises_between(brackets, open, 1 - hair, 1 - 2 * hair, coefficients);
+  for (const Index i : open) {
+    if (at_high[i] && !at_low[i]) brackets.low[i] = between(brackets.low[i], brackets.high[i], 1 - hair / 100);
+  }
+  std::erase_if(open, [&](Index i) { return at_low[i] != at_high[i]; });
+
+  for (int round = 0; round < 30; ++round) {
+    const std::vector<bool> rises = rises_between(brackets, open, 0.49, 0.51, coefficients);
+    for (std::size_t k = 0; k < open.size(); ++k) {
+      Point& low = brackets.low[open[k]];
+      Point& high = brackets.high[open[k]];
+      (rises[k] ? high : low) = between(low, high, rises[k] ? 0.51 : 0.49);
     }
   }
 }

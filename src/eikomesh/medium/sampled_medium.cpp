@@ -154,7 +154,7 @@ std::vector<Index> SampledMedium::sample_nodes(Coefficients& coefficients) {
   std::vector<bool> suspect = nodes_on_declared_jumps(mesh_, on_cut_);
   std::vector<Index> cells;
   for (Index node = 0; node < node_samples_; ++node) {
-    if (!suspect[node] && velocities_.magnitude(node) > 0) continue;
+    if (!is_marked(suspect, node) && velocities_.magnitude(node) > 0) continue;
     cells.insert(cells.end(), topology.cells_at(node).begin(), topology.cells_at(node).end());
   }
   std::ranges::sort(cells);

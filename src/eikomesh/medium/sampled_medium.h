@@ -47,7 +47,9 @@ class SampledMedium {
   Index sample_at(Index cell, Index node) const;
 
   /// If true, all the node's cells share one sample there. If false, they may still agree.
-  bool has_one_sample_at(Index node) const { return is_uniform() || (node < node_samples_ && !is_split_[node]); }
+  bool has_one_sample_at(Index node) const {
+    return is_uniform() || (node < node_samples_ && !is_marked(is_split_, node));
+  }
 
   /// Whether the medium is continuous, so that each node is its own sample.
   bool is_sampled_at_nodes() const { return node_samples_ > 0 && own_corner_samples_.empty(); }
@@ -63,7 +65,7 @@ class SampledMedium {
 
   /// Marks the obstacles. Empty if there are none.
   const std::vector<bool>& blocked() const { return blocked_; }
-  bool is_blocked(Index cell) const { return !blocked_.empty() && blocked_[cell]; }
+  bool is_blocked(Index cell) const { return !blocked_.empty() && is_marked(blocked_, cell); }
 
   /// f / speed at the centroids.
   const std::vector<double>& cell_slowness() const { return cell_slowness_; }

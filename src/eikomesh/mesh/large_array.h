@@ -4,6 +4,7 @@
 // slow, and the system takes as long to clear fresh memory as a simple loop takes to fill it.
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <type_traits>
@@ -32,6 +33,9 @@ std::vector<T> large_array(std::size_t count, const T& value = {}) {
   items.assign(count, value);
   return items;
 }
+
+/// marks[number], in a third of the instructions: the compiler is told that the number is not negative.
+inline bool is_marked(const std::vector<bool>& marks, std::uint32_t number) { return marks[number]; }
 
 /// An array whose items must be assigned before they are read, so that threads can each fill a part in a single pass.
 template <typename T>

@@ -28,11 +28,11 @@ class Start {
   const std::vector<Seed>& prescribed() const { return prescribed_; }
 
   /// Whether a node lies on a source or in a point source's cell.
-  bool is_anchor(Index node) const { return is_anchor_[node]; }
+  bool is_anchor(Index node) const { return is_marked(is_anchor_, node); }
 
   /// Whether u may be interpolated along an edge. Between two anchors it may only if one source covers the edge:
   /// otherwise two point sources would act as the line through them.
-  bool joins(Index a, Index b) const { return !is_anchor_[a] || !is_anchor_[b] || anchors_join(a, b); }
+  bool joins(Index a, Index b) const { return !is_anchor(a) || !is_anchor(b) || anchors_join(a, b); }
 
   /// g of a point source; minus infinity for any other.
   double tip_value(Index source) const { return source == no_index ? -infinity : tip_values_[source]; }

@@ -39,6 +39,7 @@ template <std::size_t N>
 struct CurvedFoot {
   double value = infinity;
   Scalars<N> weights{};
+  bool on_rim = true;
   bool at_kink = false;
   std::size_t plane = 0;  ///< At a kink, the corner whose front won.
 };
@@ -69,8 +70,10 @@ inline double foot_towards_centre(const CornerData<2>& data, const StepCost<2>& 
 
 /// Newton's method inside a bracket.
 template <typename Front>
-CurvedFoot<2> descend_on_edge(const Front& front, const StepCost<2>& cost, double weight) {
-  double low = -1;  // Outside [0, 1] while that end is untried.
+CurvedFoot<2> descend_on_edge(const Front& front, const StepCost<2>& cost, double weight, double overhang) {
+  const double first = -overhang;
+  const double last = 1 + overhang;
+  double low = -1;  // Outside [first, last] while that end is untried.
   double high = 2;
   CurvedFoot<2> foot;
   for (int round = 0; round < 40; ++round) {
@@ -78,17 +81,22 @@ CurvedFoot<2> descend_on_edge(const Front& front, const StepCost<2>& cost, doubl
     const Taylor<2> u = front.at(foot.weights);
     const Taylor<2> step = cost.at(foot.weights);
     foot.value = u.value + step.value;
+    foot.on_rim = weight == first || weight == last;
     const double slope = u.slope[0] + step.slope[0];
-    if (slope == 0 || (slope > 0 ? weight == 0 : weight == 1)) break;
+    if (slope == 0 || (slope > 0 ? weight == first : weight == last)) break;
     (slope > 0 ? high : low) = weight;
     const double curvature = std::max({u.curvature[0] + step.curvature[0], 0.1 * step.curvature[0], 1e-300});
     const double shift = -slope / curvature;
-    const double next = std::clamp(weight + shift, 0.0, 1.0);
+    const double next = std::clamp(weight + shift, first, last);
     if (next == weight + shift && shift * shift * curvature <= settled_angle * settled_angle * step.value) {
-      return {foot.value + slope * shift / 2, {1 - next, next}};
+      return {foot.value + slope * shift / 2, {1 - next, next}, next == first || next == last};
     }
-    weight = next > low && next < high ? next : (std::max(low, 0.0) + std::min(high, 1.0)) / 2;
+    weight = next > low && next < high ? next : (std::max(low, first) + std::min(high, last)) / 2;
   }
+  if (!foot.on_rim || overhang == 0) return foot;
+  // The ray does not come through this edge, so the step keeps to it.
+  foot.weights = {std::round(foot.weights[0]), std::round(foot.weights[1])};
+  foot.value = front.at(foot.weights).value + cost.at(foot.weights).value;
   return foot;
 }
 
@@ -99,7 +107,7 @@ void try_facet(const CornerData<N>& data, const StepCost<N>& cost, const Scalars
   for (double& weight : rest) weight = guess[dropped] < 1 - 1e-9 ? weight / (1 - guess[dropped]) : 1.0 / (N - 1);
   const CurvedFoot<N - 1> foot = curved_step(data.facet(dropped), cost.facet(dropped), rest);
   if (!(foot.value < best.value)) return;
-  best = {foot.value, with_zero(foot.weights, dropped), foot.at_kink,
+  best = {foot.value, with_zero(foot.weights, dropped), true, foot.at_kink,
           foot.plane < dropped ? foot.plane : foot.plane + 1};
 }
 
@@ -121,6 +129,7 @@ inline CurvedFoot<3> descend_on_rim(const CornerData<3>& data, const StepCost<3>
 /// Newton's method, which hands over to the edges if it keeps pressing against them.
 inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const StepCost<3>& cost, Scalars<3> weights) {
   const CubicFront<3> front(data);
+  const double lowest = -data.overhang;
   CurvedFoot<3> best;
   Scalars<3> next{};
   for (int round = 0; round < 12; ++round) {
@@ -131,7 +140,7 @@ inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const StepCo
     if (!(curvature(0, 0) > 0 && curvature.determinant() > 0.05 * step.curvature.determinant()))
       curvature = step.curvature;
     Vec<2> shift = -curvature.inverse() * slope;
-    if (u.value + step.value < best.value) best = {u.value + step.value, weights};
+    if (u.value + step.value < best.value) best = {u.value + step.value, weights, std::ranges::min(weights) <= lowest};
     if (!shift.allFinite() || !(curvature(0, 0) > 0 && curvature.determinant() > 0)) {
       next.fill(-1);
       break;
@@ -142,14 +151,17 @@ inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const StepCo
     next = {weights[0] - shift.sum(), weights[1] + shift[0], weights[2] + shift[1]};
     double share = 1;
     for (std::size_t k = 0; k < 3; ++k) {
-      if (next[k] < 0) share = std::min(share, weights[k] / (weights[k] - next[k]));
+      if (next[k] < lowest) share = std::min(share, (weights[k] - lowest) / (weights[k] - next[k]));
     }
     if (share == 1 && gain <= settled_angle * settled_angle * step.value)
-      return {u.value + step.value - gain / 2, next};
+      return {u.value + step.value - gain / 2, next, std::ranges::min(next) <= lowest};
     if (share < 1e-9) break;
-    for (std::size_t k = 0; k < 3; ++k) weights[k] = std::max(weights[k] + share * (next[k] - weights[k]), 0.0);
+    for (std::size_t k = 0; k < 3; ++k) weights[k] = std::max(weights[k] + share * (next[k] - weights[k]), lowest);
   }
-  return std::ranges::min(next) < 0 ? descend_on_rim(data, cost, weights, next) : best;
+  if (std::ranges::min(next) >= lowest) return best;
+  for (double& weight : weights) weight = std::max(weight, 0.0);
+  const double sum = weights[0] + weights[1] + weights[2];
+  return descend_on_rim(data, cost, {weights[0] / sum, weights[1] / sum, weights[2] / sum}, next);
 }
 
 }  // namespace curved_step_detail
@@ -170,14 +182,14 @@ CurvedFoot<N> curved_step(const CornerData<N>& data, const StepCost<N>& cost, co
     if (data.has_kink()) {
       for (std::size_t corner = 0; corner < N; ++corner) {
         const CurvedFoot<N> foot = curved_step(data.plane_from(corner), cost, guess);
-        if (foot.value < best.value) best = {foot.value, foot.weights, true, corner};
+        if (foot.value < best.value) best = {foot.value, foot.weights, foot.on_rim, true, corner};
       }
       return best;
     }
     if constexpr (N == 2) {
       const double weight = foot_towards_centre(data, cost, guess[1]);
-      if (const auto arc = ArcFront::fit(data)) return descend_on_edge(*arc, cost, weight);
-      return descend_on_edge(CubicFront<2>(data), cost, weight);
+      if (const auto arc = ArcFront::fit(data)) return descend_on_edge(*arc, cost, weight, 0);
+      return descend_on_edge(CubicFront<2>(data), cost, weight, data.overhang);
     } else {
       return descend_on_triangle(data, cost, guess);
     }

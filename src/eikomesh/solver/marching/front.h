@@ -24,6 +24,9 @@ struct CornerData {
 
   bool gradients_differ = false;  ///< By more than a resolved front would allow.
 
+  /// By how much a weight of the foot may be negative. A ray that runs along the rim then counts as inside.
+  double overhang = 0;
+
   CornerData<N - 1> facet(std::size_t dropped) const {
     CornerData<N - 1> rest{without(u, dropped), {}, {}, contrast, tip, gradients_differ};
     for (std::size_t i = 0; i + 1 < N; ++i) {

@@ -34,15 +34,23 @@ class JetReader {
     CornerData<N> data{.u = u, .contrast = contrast};
     if (contrast > 0) data.tip = tip_value(cell.nodes[corners[std::ranges::min_element(u) - u.begin()]]);
     std::array<bool, N> holds{};
-    for (std::size_t i = 0; i < N; ++i) holds[i] = u[i] < infinity && gradient_holds(number, corners[i]);
+    bool anchors = false;
+    for (std::size_t i = 0; i < N; ++i) {
+      holds[i] = u[i] < infinity && gradient_holds(number, corners[i]);
+      anchors |= start_.is_anchor(cell.nodes[corners[i]]);
+    }
     for (std::size_t i = 1; i < N; ++i) {
       for (std::size_t j = 0; j < i; ++j) {
         if (u[i] == infinity || u[j] == infinity) continue;
         const Index a = cell.nodes[corners[i]];
         const Index b = cell.nodes[corners[j]];
+        const bool is_ordinary = holds[i] && holds[j] && !anchors;
         const double length = data.length[i][j] = data.length[j][i] = cell.length(corners[i], corners[j]);
-        data.excess[i][j] = excess(a, b, holds[i], u[j] - u[i], (1.2 + contrast) * length);
-        data.excess[j][i] = excess(b, a, holds[j], u[i] - u[j], (1.2 + contrast) * length);
+        const double steepest = (1.2 + contrast) * length;
+        data.excess[i][j] = is_ordinary ? excess_from_slope(a, b, u[j] - u[i], steepest)
+                                        : excess(a, b, holds[i], u[j] - u[i], steepest);
+        data.excess[j][i] = is_ordinary ? excess_from_slope(b, a, u[i] - u[j], steepest)
+                                        : excess(b, a, holds[j], u[i] - u[j], steepest);
         const bool bends_down = holds[i] && holds[j] && data.excess[i][j] + data.excess[j][i] < 0;
         data.gradients_differ |= bends_down && gradients_differ(a, b, stencil_.sample(number, corners[i]));
       }
@@ -62,17 +70,22 @@ class JetReader {
   double tip_value(Index node) const { return start_.tip_value(gradients_.sources[node]); }
 
  private:
+  static constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+
   /// An entry of CornerData::excess. No solution rises by more than `steepest` along the edge, so a gradient that
   /// says otherwise belongs to another medium.
   double excess(Index from, Index to, bool holds, double rise, double steepest) const {
-    constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
     const bool joined = start_.joins(from, to);
     // An edge between anchors may pass through a point source, where the least error in its slopes is magnified.
     if (joined && start_.is_anchor(from) && start_.is_anchor(to)) return unknown;
     if (!holds && !holds_along(from, to)) return joined ? unknown : -infinity;
+    return excess_from_slope(from, to, rise, joined ? steepest : infinity);
+  }
+
+  double excess_from_slope(Index from, Index to, double rise, double steepest) const {
     const Vec<3> edge = to_vec(setting_.mesh.point(to)) - to_vec(setting_.mesh.point(from));
     const double slope = edge.dot(to_vec(gradients_.values[from]));
-    return std::abs(slope) <= steepest || !joined ? rise - slope : unknown;
+    return std::abs(slope) <= steepest ? rise - slope : unknown;
   }
 
   /// Under anisotropy all edges of a cell may run nearly along a ridge, and their slopes then hide it.

@@ -23,13 +23,6 @@ double share_in_slab(const Setting& setting) {
   return setting.mesh.dimension() == 2 && setting.medium.is_isotropic() ? 0.4 : 0.25;
 }
 
-double default_tolerance(const Mesh& mesh, bool curved) {
-  if (mesh.dimension() == 2) return curved ? 1e-10 : 1e-7;
-  // Tetrahedra are rarely acute and need iterating, so they stop well below the scheme's own error instead.
-  const double spacing = 1 / std::cbrt(mesh.node_count());
-  return curved ? 0.1 * spacing * spacing : 0.03 * spacing;
-}
-
 }  // namespace
 
 template <int Dim>
@@ -38,8 +31,6 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
     : setting_(setting),
       stencil_(stencil),
       start_(start),
-      tolerances_{setting.options.tolerance.value_or(default_tolerance(setting.mesh, false)),
-                  setting.options.tolerance.value_or(default_tolerance(setting.mesh, true))},
       limit_(setting.options.max_value),
       nodes_(setting.mesh.node_count()),
       states_(nodes_.states.items()),
@@ -93,11 +84,13 @@ std::vector<Index> March<Dim>::run(Solution& solution) {
 template <int Dim>
 void March<Dim>::advance() {
   while (true) {
-    while (!queue_.empty() && queue_.least_key() <= slab_.horizon) visit_within_limit(queue_.pop());
+    while (!queue_.empty() && queue_.least_key() <= slab_.horizon) {
+      if (const Index node = queue_.pop(); !update_.lies_beyond(node, limit_)) visit(node);
+    }
     const Sectors::Survey front = sectors_.survey(share_in_slab(setting_));
     if (front.waiting == 0 && queue_.empty()) return;
     slab_ = {slab_.horizon, std::max(slab_.horizon, front.waiting == 0 ? queue_.least_key() : front.horizon)};
-    if (front.waiting >= shortest_batched_front && slab_.horizon <= limit_) {
+    if (front.waiting >= shortest_batched_front) {
       visit_slab(front);
       continue;
     }
@@ -110,7 +103,7 @@ void March<Dim>::advance() {
 
 template <int Dim>
 void March<Dim>::visit_slab(const Sectors::Survey& front) {
-  SlabVisitor<Dim>(update_, nodes_, offers_).visit(front, slab_);
+  SlabVisitor<Dim>(update_, nodes_, offers_, limit_).visit(front, slab_);
   for (Sector* sector : front.sectors) {
     const auto visits = static_cast<Index>(sector->batch.size());
     count_visits(visits, visits);
@@ -120,16 +113,6 @@ void March<Dim>::visit_slab(const Sectors::Survey& front) {
     for (const Index node : sector->single) queue_.offer(node, states_[node].key);
     deliver_offers(*sector);
   }
-}
-
-template <int Dim>
-void March<Dim>::visit_within_limit(Index node) {
-  const NodeState& state = states_[node];
-  if (state.key > limit_ && state.value == infinity) {
-    // A node a few steps beyond the limit may still lower one below it.
-    if (state.via == no_index || state.key - 2 * std::ranges::max(stencil_.cell(state.via).lengths) > limit_) return;
-  }
-  visit(node);
 }
 
 template <int Dim>
@@ -166,12 +149,13 @@ Step March<Dim>::best_step(Index node) const {
   const NodeState& state = states_[node];
   const bool curved = state.is_curved;
   Step step = state.via == no_index ? Step{} : update_.step_across(state.via, node, curved);
+  if (curved && state.visits == 0 && step.via != no_index) update_.look_beyond_rim(node, step);
   // A first step that ends inside a smooth facet is the ray itself.
   const bool certain = state.visits == 0 && !step.on_rim && !step.at_kink && !state.is_seed;
   if (curved && !certain) update_.search_other_cells(node, state.is_seed && !state.is_anchor, step);
   if (!state.is_seed) return step;
   const Arrival seed = start_.seed_at(node);
-  return step.arrival.u < seed.u - tolerance(node) * step.length ? step : Step{seed};
+  return step.arrival.u < seed.u - update_.tolerance(node) * step.length ? step : Step{seed};
 }
 
 template <int Dim>
@@ -236,7 +220,7 @@ void March<Dim>::reconsider(const Offer& offer) {
   NodeState& state = states_[node];
   const StencilCell<Dim>& cell = stencil_.cell(number);
   if (!state.is_curved) {
-    if (!(linear < std::min(state.key, state.value - tolerance(node) * cell.length(target, changed)))) return;
+    if (!(linear < std::min(state.key, state.value - update_.tolerance(node) * cell.length(target, changed)))) return;
     std::tie(state.key, state.via) = std::pair(linear, number);
     return wake(node, linear);
   }
@@ -263,7 +247,7 @@ bool March<Dim>::is_news(Index node, const Step& step) const {
     if (!gradient.isZero(0))
       change += 0.1 * step.length * (gradient - to_vec(nodes_.gradients[node])).norm() / gradient.norm();
   }
-  return change > tolerance(node) * step.length + 1e-14 * std::abs(step.arrival.u);
+  return change > update_.tolerance(node) * step.length + 1e-14 * std::abs(step.arrival.u);
 }
 
 template <int Dim>

@@ -24,7 +24,6 @@ class March {
  private:
   void advance();
   void visit_slab(const Sectors::Survey& front);
-  void visit_within_limit(Index node);
   void sweep();
   void visit(Index node);
   Step best_step(Index node) const;
@@ -32,7 +31,6 @@ class March {
   void reconsider(const Offer& offer);
   /// Whether a step changes a node by enough for its neighbours to hear of it.
   bool is_news(Index node, const Step& step) const;
-  double tolerance(Index node) const { return tolerances_[states_[node].is_curved ? 1 : 0]; }
   void wake(Index node, double key);
   void count_visits(Index visits, Index first_visits);
   void note_wanted();
@@ -41,9 +39,8 @@ class March {
   const Setting& setting_;
   const Stencil<Dim>& stencil_;
   const Start& start_;
-  std::array<double, 2> tolerances_;  ///< For linear and for curved steps.
-  double limit_;                      ///< Keys above this are not visited.
-  Slab slab_;                         ///< Unvisited nodes with keys above this wait in the sectors, not in the queue.
+  double limit_;  ///< Keys above this are not visited.
+  Slab slab_;     ///< Unvisited nodes with keys above this wait in the sectors, not in the queue.
   MarchNodes nodes_;
   std::span<NodeState> states_;
   NodeUpdate<Dim> update_;

@@ -15,6 +15,14 @@ bool lies_far_from(const Scalars<N>& foot, const Scalars<N>& guess) {
 
 }  // namespace
 
+double tolerance_of(const Setting& setting, bool curved) {
+  if (setting.options.tolerance) return *setting.options.tolerance;
+  if (setting.mesh.dimension() == 2) return curved ? 1e-10 : 1e-7;
+  // Tetrahedra are rarely acute and need iterating, so they stop well below the scheme's own error instead.
+  const double spacing = 1 / std::cbrt(setting.mesh.node_count());
+  return curved ? 0.1 * spacing * spacing : 0.03 * spacing;
+}
+
 template <int Dim>
 Step NodeUpdate<Dim>::step_across(Index number, Index node, bool curved) const {
   return step_from(number, node, linear_foot(number, node), curved);
@@ -30,6 +38,20 @@ template <int Dim>
 Step NodeUpdate<Dim>::step_from(Index number, Index node, const SimplexOptimum<Dim>& linear, bool curved) const {
   const StencilCell<Dim>& cell = stencil_.cell(number);
   return complete(number, cell.corner_of(node), values_in(cell), linear, curved);
+}
+
+template <int Dim>
+void NodeUpdate<Dim>::look_beyond_rim(Index node, Step& step) const {
+  if (!step.on_rim || step.at_kink || std::popcount(step.support) != Dim - 1) return;
+  if (step.via >= setting_.mesh.cell_count()) return;
+  const unsigned kept = step.support | 1U << stencil_.cell(step.via).corner_of(node);
+  const Index beyond = setting_.mesh.topology().neighbour(step.via, std::countr_one(kept));
+  if (beyond == no_index) return;
+  const StencilCell<Dim>& cell = stencil_.cell(beyond);
+  const int target = cell.corner_of(node);
+  if (!cell.updates(target) || std::ranges::max(without(values_in(cell), target)) == infinity) return;
+  const Step other = step_across(beyond, node, true);
+  if (!other.on_rim && !other.at_kink && other.arrival.u <= step.arrival.u) step = other;
 }
 
 template <int Dim>
@@ -66,10 +88,12 @@ Step NodeUpdate<Dim>::complete_in(Index number, int target, const Values& values
   for (int k = 0; k < Dim; ++k) corners[k] = StencilCell<Dim>::facet_corner(target, k);
   const StencilCell<Dim>& cell = stencil_.cell(number);
   StepGeometry<Dim, Velocity> geometry(setting_, stencil_, number, target, linear.weights, curved);
-  CurvedFoot<Dim> foot{linear.value, linear.weights};
+  const CurvedFoot<Dim> straight{linear.value, linear.weights, std::ranges::min(linear.weights) <= 0};
+  CurvedFoot<Dim> foot = straight;
 
   if (curved) {
-    const CornerData<Dim> data = jets_.read(number, corners, without(values, target), geometry.contrast());
+    CornerData<Dim> data = jets_.read(number, corners, without(values, target), geometry.contrast());
+    data.overhang = overhang(cell);
     foot = curved_step(data, geometry.cost(), linear.weights);
     // Near a source the linear foot is too far off to expand an anisotropic medium about.
     if (!std::is_same_v<Velocity, double> && geometry.contrast() > 0 && lies_far_from(foot.weights, linear.weights)) {
@@ -86,17 +110,17 @@ Step NodeUpdate<Dim>::complete_in(Index number, int target, const Values& values
   step.arrival.u = std::max(step.arrival.u, std::ranges::min(without(values, target)));
   // A step of no length has no direction, and one along a curve where all speeds vanish has no midpoint cost.
   if (!std::isfinite(step.arrival.u + landing.gradient.sum())) {
-    foot = {linear.value, linear.weights};
+    foot = straight;
     step.arrival = {linear.value};
   }
   int heaviest = 0;
   for (int k = 0; k < Dim; ++k) {
-    step.support |= foot.weights[k] > 0 ? 1 << corners[k] : 0;
+    step.support |= foot.weights[k] > 0 || !foot.on_rim ? 1 << corners[k] : 0;
     if (foot.weights[k] > foot.weights[heaviest]) heaviest = k;
   }
   if (!curved) step.arrival.side = no_index;
   step.arrival.source = sources_[cell.nodes[corners[foot.at_kink ? foot.plane : heaviest]]];
-  step.on_rim = std::popcount(step.support) < Dim;
+  step.on_rim = foot.on_rim;
   step.at_kink = foot.at_kink;
   step.length = cell.length(target, corners[heaviest]);
   return step;

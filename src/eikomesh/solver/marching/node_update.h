@@ -6,6 +6,9 @@
 
 namespace eikomesh {
 
+/// The solver's tolerance, or its default for linear or for curved steps.
+double tolerance_of(const Setting& setting, bool curved);
+
 /// Computes one node's value from its neighbours', by either scheme.
 template <int Dim>
 class NodeUpdate {
@@ -18,7 +21,23 @@ class NodeUpdate {
         start_(start),
         states_(nodes.states.items()),
         sources_(nodes.sources),
-        jets_(setting, stencil, start, {nodes.gradients, nodes.sides, nodes.sources}) {}
+        jets_(setting, stencil, start, {nodes.gradients, nodes.sides, nodes.sources}),
+        tolerances_{tolerance_of(setting, false), tolerance_of(setting, true)},
+        overhang_(std::min(std::sqrt(tolerances_[1]), 0.01)) {}
+
+  /// The change, relative to the cost of a step, that is too small to pass on.
+  double tolerance(Index node) const { return tolerances_[states_[node].is_curved ? 1 : 0]; }
+
+  /// CornerData::overhang for a cell. Turning a step so little changes its cost by less than the tolerance.
+  double overhang(const StencilCell<Dim>& cell) const {
+    double shortest = infinity;
+    double longest = 0;
+    for (const double length : cell.lengths) {
+      shortest = lesser(shortest, length);
+      longest = greater(longest, length);
+    }
+    return overhang_ * shortest / longest;
+  }
 
   const Setting& setting() const { return setting_; }
   const Stencil<Dim>& stencil() const { return stencil_; }
@@ -48,8 +67,19 @@ class NodeUpdate {
   SimplexOptimum<Dim> linear_foot(Index number, Index node) const;
   Step step_from(Index number, Index node, const SimplexOptimum<Dim>& linear, bool curved) const;
 
+  /// A curved foot that is held at its facet's rim mostly belongs in the facet beyond. Takes that if the ray is there.
+  void look_beyond_rim(Index node, Step& step) const;
+
   /// Improves on a second-order step with the node's other cells. With `all`, none is ruled out in advance.
   void search_other_cells(Index node, bool all, Step& best) const;
+
+  /// Whether a node needs no visit if only values up to a limit are wanted. One that is a few steps beyond the limit
+  /// may still lower one below it.
+  bool lies_beyond(Index node, double limit) const {
+    const NodeState& state = states_[node];
+    if (state.key <= limit || state.value < infinity) return false;
+    return state.via == no_index || state.key - 2 * std::ranges::max(stencil_.cell(state.via).lengths) > limit;
+  }
 
   /// Whether a cell may hold the ray to a node whose best foot so far lies on a rim.
   bool may_hold_ray(const StencilCell<Dim>& cell, int target) const {
@@ -94,6 +124,8 @@ class NodeUpdate {
   std::span<const NodeState> states_;
   std::span<const Index> sources_;
   JetReader<Dim> jets_;
+  std::array<double, 2> tolerances_;  ///< For linear and for curved steps.
+  double overhang_;
 };
 
 }  // namespace eikomesh

@@ -38,6 +38,33 @@ EIKOMESH_VECTORISED void find_values(StepsToTriangles& steps, std::size_t count)
   }
 }
 
+/// Takes offers to unvisited nodes on behalf of a sector. A loop keeps its own copy, in registers.
+struct Receiver {
+  NodeState* states;
+  Sector* sector;
+  double horizon;
+  Index sector_number;
+
+  /// Appends the node to the newcomers if this is its first offer, and returns their new end.
+  [[gnu::always_inline]] Index* offer(Index node, Index via, double value, Index* newcomers) const {
+    NodeState& state = states[node];
+    if (node >> Sector::bits != sector_number || state.is_seed || value <= horizon) [[unlikely]] {
+      leave(*sector, node, via, value);
+      return newcomers;
+    }
+    const double before = state.key;
+    const int better = static_cast<int>(value < before);
+    state.key = lesser(before, value);
+    state.via ^= (state.via ^ via) & -better;
+    *newcomers = node;
+    return newcomers + (better & static_cast<int>(before >= infinity));
+  }
+
+  [[gnu::noinline, gnu::cold]] static void leave(Sector& sector, Index node, Index via, double value) {
+    sector.offers.push_back({value, node, via});
+  }
+};
+
 }  // namespace
 
 template <int Dim>
@@ -79,37 +106,34 @@ class Offers<Dim>::Batch {
         stencil_(offers.update_.stencil()),
         states_(offers.states_.data()),
         sector_(sector),
-        slab_(slab) {}
+        slab_(slab),
+        receiver_{states_, &sector, slab.horizon, sector.number} {}
 
   void run() {
-    const std::span<const Index> batch = sector_.batch;
-    for (const Index node : batch) __builtin_prefetch(stencil_.cells_at(node).data());
-    for (int kind = 0; kind <= Dim; ++kind) ends_[kind] = lists_[kind].data();
-    constexpr std::size_t lead = Dim == 2 ? 6 : 2;
-    std::array<std::span<const Index>, 8> upcoming;
-    std::size_t room = capacity;
-    for (std::size_t i = 0; i < batch.size() + lead; ++i) {
-      if (i < batch.size()) {
-        for (const Index number : upcoming[i % 8] = stencil_.cells_at(batch[i])) stencil_.cell(number).prefetch();
-      }
-      if (i < lead) continue;
-      for (std::span<const Index> cells = upcoming[(i - lead) % 8]; !cells.empty();) {
-        const std::size_t count = std::min(room, cells.size());
-        sort_cells(batch[i - lead], cells.first(count));
-        cells = cells.subspan(count);
-        if ((room -= count) > 0) continue;
-        work_off();
-        room = capacity;
+    for (const Index node : sector_.batch) __builtin_prefetch(stencil_.cells_at(node).data());
+    const CellTable<Dim> table = stencil_.cells();
+    Corner* end = corners_.data();
+    for (const Index node : sector_.batch) {
+      for (const Index number : stencil_.cells_at(node)) {
+        *end++ = {&table[number], number, node};
+        if (end == &corners_[capacity]) work_off(std::exchange(end, corners_.data()));
       }
     }
-    work_off();
+    if (end != corners_.data()) work_off(end);
   }
 
  private:
-  static constexpr std::size_t capacity = 384;
+  static constexpr std::size_t capacity = 512;
+  static constexpr std::size_t lead = 16;  ///< By how many cells the fetching is ahead.
   static constexpr unsigned all_corners = (2U << Dim) - 1;
 
-  /// A cell at a node that has changed.
+  /// A cell at a node of the batch.
+  struct Corner {
+    const StencilCell<Dim>* cell;
+    Index number;
+    Index node;
+  };
+
   struct Task {
     const StencilCell<Dim>* cell;
     Index number;
@@ -117,24 +141,32 @@ class Offers<Dim>::Batch {
   };
   using Tasks = std::span<const Task>;
 
-  void sort_cells(Index node, std::span<const Index> cells) {
+  void sort_cells(Corner* end) {
     static constexpr std::array<std::uint8_t, 16> sizes{0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
+    std::fill_n(end, lead, end[-1]);
+    for (std::size_t i = 0; i < lead; ++i) corners_[i].cell->prefetch();
+    for (int kind = 0; kind <= Dim; ++kind) ends_[kind] = lists_[kind].data();
     const Status* statuses = offers_.statuses_.data();
     const double thickness = slab_.horizon - slab_.floor;
-    for (const Index number : cells) {
-      const StencilCell<Dim>& cell = stencil_.cell(number);
+    // Cells in which a visited corner may change are listed over the corners that are done with.
+    Corner* doubtful = corners_.data();
+    for (const Corner* corner = corners_.data(); corner != end; ++corner) {
+      corner[lead].cell->prefetch();
+      const StencilCell<Dim>& cell = *corner->cell;
       unsigned flags = 0;
       for (int k = Dim; k >= 0; --k) flags = 2 * flags + statuses[cell.nodes[k]];
       const unsigned visited = ~flags & all_corners;
       const unsigned kind = sizes[visited] & -static_cast<unsigned>((flags & cell.targets) != 0);
-      *ends_[kind]++ = {&cell, number, visited};
+      *ends_[kind]++ = {&cell, corner->number, visited};
 
+      if (flags < status::watchful && cell.least_rise() > thickness) continue;
       const unsigned fresh = flags & all_corners * status::fresh;
-
-      if (flags >= status::watchful || (cell.obtuse & cell.targets & visited) != 0 ||
-          (cell.least_rise() < thickness && (fresh & (fresh - 1)) != 0)) [[unlikely]] {
-        if (may_lower_visited(cell, node)) offers_.make_across(number, node, false, sector_.offers);
-      }
+      *doubtful = *corner;
+      doubtful +=
+          any_holds(flags >= status::watchful, (cell.obtuse & cell.targets & visited) != 0, (fresh & (fresh - 1)) != 0);
+    }
+    for (const auto [cell, number, node] : std::span(corners_.data(), doubtful)) {
+      if (may_lower_visited(*cell, node)) offers_.make_across(number, node, false, sector_.offers);
     }
   }
 
@@ -153,16 +185,17 @@ class Offers<Dim>::Batch {
 
   Tasks tasks_of(int kind) const { return {lists_[kind].data(), ends_[kind]}; }
 
-  void work_off() {
+  void work_off(Corner* last_corner) {
+    sort_cells(last_corner);
     std::array<Index, Dim * capacity + 1> newcomers;
     Index* end = step_from_corners(newcomers.data());
     end = step_from_edges(end);
     if constexpr (Dim == 3) end = step_from_triangles(end);
     sector_.waiting.insert(sector_.waiting.end(), newcomers.data(), end);
-    for (int kind = 0; kind <= Dim; ++kind) ends_[kind] = lists_[kind].data();
   }
 
   Index* step_from_corners(Index* newcomers) {
+    const Receiver receiver = receiver_;
     for (const Task& task : tasks_of(1)) {
       for (int k = 1; k <= Dim; ++k)
         __builtin_prefetch(&states_[task.cell->nodes[arrangements<Dim>[task.visited].corners[k]]].key);
@@ -173,13 +206,14 @@ class Offers<Dim>::Batch {
       for (int k = 1; k <= Dim; ++k) {
         const double length =
             cell->lengths[edges[0][k]] + (cell->targets == all_corners ? 0 : barred(*cell, corners[k]));
-        newcomers = offer(cell->nodes[corners[k]], number, value + length, newcomers);
+        newcomers = receiver.offer(cell->nodes[corners[k]], number, value + length, newcomers);
       }
     }
     return newcomers;
   }
 
   Index* step_from_edges(Index* newcomers) {
+    const Receiver receiver = receiver_;
     StepsToEdges steps;
     std::array<Index, lane_count> targets;
     std::array<Index, lane_count> numbers;
@@ -205,12 +239,14 @@ class Offers<Dim>::Batch {
         }
       }
       find_values(steps, count);
-      for (std::size_t i = 0; i < count; ++i) newcomers = offer(targets[i], numbers[i], steps.value[i], newcomers);
+      for (std::size_t i = 0; i < count; ++i)
+        newcomers = receiver.offer(targets[i], numbers[i], steps.value[i], newcomers);
     }
     return newcomers;
   }
 
   Index* step_from_triangles(Index* newcomers) requires(Dim == 3) {
+    const Receiver receiver = receiver_;
     StepsToTriangles steps;
     for (Tasks tasks = tasks_of(3); !tasks.empty();) {
       const Tasks now = tasks.first(std::min(tasks.size(), lane_count));
@@ -232,7 +268,7 @@ class Offers<Dim>::Batch {
       for (std::size_t i = 0; i < now.size(); ++i) {
         const auto [cell, number, visited] = now[i];
         const Index target = cell->nodes[arrangements<Dim>[visited].corners[3]];
-        newcomers = offers_.update_.parted_edges(*cell) == 0 ? offer(target, number, steps.value[i], newcomers)
+        newcomers = offers_.update_.parted_edges(*cell) == 0 ? receiver.offer(target, number, steps.value[i], newcomers)
                                                              : step_in_general(now[i], newcomers);
       }
     }
@@ -246,7 +282,7 @@ class Offers<Dim>::Batch {
     for (unsigned targets = cell.targets & ~task.visited; targets != 0; targets &= targets - 1) {
       const int target = std::countr_zero(targets);
       const double value = LinearStep<Dim>(cell, target, values, parted).best().value;
-      newcomers = offer(cell.nodes[target], task.number, value, newcomers);
+      newcomers = receiver_.offer(cell.nodes[target], task.number, value, newcomers);
     }
     return newcomers;
   }
@@ -257,28 +293,13 @@ class Offers<Dim>::Batch {
     return penalties[cell.targets >> corner & 1];
   }
 
-  /// Appends the node to the newcomers if this is its first offer, and returns their new end.
-  [[gnu::always_inline]] Index* offer(Index node, Index via, double value, Index* newcomers) {
-    NodeState& state = states_[node];
-    if (!sector_.owns(node) || state.is_seed || value <= slab_.horizon) [[unlikely]] {
-      leave({value, node, via});
-      return newcomers;
-    }
-    const double before = state.key;
-    const int better = static_cast<int>(value < before);
-    state.key = lesser(before, value);
-    state.via ^= (state.via ^ via) & -better;
-    *newcomers = node;
-    return newcomers + (better & static_cast<int>(before >= infinity));
-  }
-
-  [[gnu::noinline]] void leave(const Offer& offer) { sector_.offers.push_back(offer); }
-
   const Offers& offers_;
   const Stencil<Dim>& stencil_;
   NodeState* states_;
   Sector& sector_;
   Slab slab_;
+  Receiver receiver_;
+  std::array<Corner, capacity + lead> corners_;
   /// A list for each number of corners with a value. The first is for cells with nothing to offer.
   std::array<std::array<Task, capacity>, Dim + 1> lists_;
   std::array<Task*, Dim + 1> ends_;

@@ -31,8 +31,6 @@ struct alignas(64) Sector {
 
   /// Moves the nodes with keys up to the horizon from `waiting` to `drawn`.
   void draw(std::span<const NodeState> states, double horizon);
-
-  bool owns(Index node) const { return node >> bits == number; }
 };
 
 /// The nodes that wait for their first visit, in no order.

@@ -33,14 +33,13 @@ void SlabVisitor<Dim>::find_values(Sector& sector, const Slab& slab) const {
   sector.values.clear();
   sector.single.clear();
   sector.draw(nodes_.states.items(), slab.horizon);
+  if (slab.horizon > limit_) std::erase_if(sector.drawn, [&](Index node) { return update_.lies_beyond(node, limit_); });
   for (const Index node : sector.drawn) {
     update_.stencil().cell(nodes_.states[node].via).prefetch();
     __builtin_prefetch(&update_.setting().mesh.point(node));
     update_.setting().medium.prefetch(node, nodes_.states[node].via);
   }
-  if constexpr (Dim == 2) {
-    if (update_.setting().medium.is_isotropic()) find_plain_values(update_, nodes_, sector);
-  }
+  if (update_.setting().medium.is_isotropic()) find_plain_values(update_, nodes_, sector);
   for (const Index node : sector.drawn) find_value(sector, node);
 }
 
@@ -48,9 +47,13 @@ template <int Dim>
 void SlabVisitor<Dim>::find_value(Sector& sector, Index node) const {
   NodeState& state = nodes_.states[node];
   const SimplexOptimum<Dim> linear = update_.linear_foot(state.via, node);
-  const bool on_rim = std::ranges::min(linear.weights) <= 0;
+  // A curved step may yet end inside a complete facet.
+  const auto values = update_.values_in(update_.stencil().cell(state.via));
+  const bool on_rim =
+      std::ranges::min(linear.weights) <= 0 && (!state.is_curved || std::ranges::count(values, infinity) > 1);
   if (on_rim && has_earlier_neighbour(node)) return sector.single.push_back(node);
   Step step = update_.step_from(state.via, node, linear, state.is_curved);
+  if (state.is_curved) update_.look_beyond_rim(node, step);
   if (!on_rim && step.on_rim && has_earlier_neighbour(node)) return sector.single.push_back(node);
   if (state.is_curved && (step.on_rim || step.at_kink)) update_.search_other_cells(node, false, step);
   nodes_.note_choice(node, step);

@@ -9,8 +9,9 @@ namespace eikomesh {
 template <int Dim>
 class SlabVisitor {
  public:
-  SlabVisitor(const NodeUpdate<Dim>& update, MarchNodes& nodes, const Offers<Dim>& offers)
-      : update_(update), nodes_(nodes), offers_(offers) {}
+  /// Nodes that lie beyond `limit` are dropped.
+  SlabVisitor(const NodeUpdate<Dim>& update, MarchNodes& nodes, const Offers<Dim>& offers, double limit)
+      : update_(update), nodes_(nodes), offers_(offers), limit_(limit) {}
 
   /// Leaves each sector with its batch, the nodes that must be visited singly, and the offers still to be delivered.
   void visit(const Sectors::Survey& front, const Slab& slab) const;
@@ -24,6 +25,7 @@ class SlabVisitor {
   const NodeUpdate<Dim>& update_;
   MarchNodes& nodes_;
   const Offers<Dim>& offers_;
+  double limit_;
 };
 
 }  // namespace eikomesh

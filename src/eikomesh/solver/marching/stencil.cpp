@@ -113,7 +113,7 @@ void Stencil<Dim>::list_cells_at_nodes() {
     for (const Index node : wide_cells_[number].nodes) node_cells_[--offsets_[node]] = mesh_cell_count_ + number;
   }
   for (Index node = 0; node < node_count; ++node) {
-    if (!has_wide_cells_[node]) continue;
+    if (!is_marked(has_wide_cells_, node)) continue;
     for (const Index number : topology_.cells_at(node)) node_cells_[--offsets_[node]] = number;
   }
 }

@@ -9,15 +9,26 @@
 
 namespace eikomesh {
 
+/// A view of a stencil's cells that a loop can keep in registers.
+template <int Dim>
+struct CellTable {
+  const StencilCell<Dim>* of_mesh;
+  const StencilCell<Dim>* wide;
+  Index mesh_count;
+
+  const StencilCell<Dim>& operator[](Index number) const {
+    return Dim == 3 || number < mesh_count ? of_mesh[number] : wide[number - mesh_count];
+  }
+};
+
 /// The cells that the marching schemes step across: the mesh's, under the same numbers, and then the wide ones.
 template <int Dim>
 class Stencil {
  public:
   explicit Stencil(const Setting& setting);
 
-  const StencilCell<Dim>& cell(Index number) const {
-    return number < mesh_cell_count_ ? mesh_cells_[number] : wide_cells_[number - mesh_cell_count_];
-  }
+  CellTable<Dim> cells() const { return {mesh_cells_.items().data(), wide_cells_.data(), mesh_cell_count_}; }
+  const StencilCell<Dim>& cell(Index number) const { return cells()[number]; }
 
   Index sample(Index number, int corner) const {
     if (nodes_are_samples_) return cell(number).nodes[corner];
@@ -36,15 +47,15 @@ class Stencil {
 
   /// The cells that have a node as a corner.
   std::span<const Index> cells_at(Index node) const {
-    if (offsets_.empty() || !has_wide_cells_[node]) return topology_.cells_at(node);
+    if (offsets_.empty() || !is_marked(has_wide_cells_, node)) return topology_.cells_at(node);
     return {node_cells_.data() + offsets_[node], node_cells_.data() + offsets_[node + 1]};
   }
 
   /// Whether the medium takes more than two values around a node, so that no single interface passes through it.
-  bool is_rough(Index node) const { return rough_[node]; }
+  bool is_rough(Index node) const { return is_marked(rough_, node); }
 
   /// Whether the medium is too rough or too twisted around a node for second-order steps.
-  bool is_unresolved(Index node) const { return unresolved_[node]; }
+  bool is_unresolved(Index node) const { return is_marked(unresolved_, node); }
 
  private:
   void note_roughness(Index node);

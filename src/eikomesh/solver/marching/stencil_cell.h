@@ -55,19 +55,21 @@ struct StencilCell {
     for (int i = 1; i < corners; ++i) {
       for (int j = 0; j < i; ++j) lengths[edge(i, j)] = cost(i, j);
     }
-    // The least product of two edges at a corner, over the longest edge of their triangle.
+    // Twice the least product of two edges at a corner. In a triangle, that is the corner opposite the longest edge.
     double least = infinity;
+    double greatest = 0;
     for (int k = 2; k < corners; ++k) {
       for (int j = 1; j < k; ++j) {
         for (int i = 0; i < j; ++i) {
           const double longest = greater(greater(length(i, j), length(i, k)), length(j, k));
           const double squares =
               length(i, j) * length(i, j) + length(i, k) * length(i, k) + length(j, k) * length(j, k);
-          least = lesser(least, (squares - 2 * longest * longest) / (2 * longest * lengths[0]));
+          least = lesser(least, squares - 2 * longest * longest);
+          greatest = greater(greatest, longest);
         }
       }
     }
-    rise = static_cast<std::uint8_t>(least > 0 ? 128 * lesser(least, 1) : 0);
+    rise = static_cast<std::uint8_t>(least > 0 ? lesser(64 * least / (greatest * lengths[0]), 128) : 0);
     obtuse = 0;
     for (int corner = 0; rise == 0 && corner < corners; ++corner) {
       if (has_angle_wider_than(corner, -1e-9)) obtuse |= 1 << corner;
