@@ -4,6 +4,7 @@
 
 #include "eikomesh/mesh/parallel.h"
 #include "eikomesh/solver/dependence_order.h"
+#include "eikomesh/solver/marching/offers.h"
 #include "eikomesh/solver/marching/slab_visitor.h"
 
 namespace eikomesh {
@@ -35,7 +36,6 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
       nodes_(setting.mesh.node_count()),
       states_(nodes_.states.items()),
       update_(setting, stencil, start, nodes_),
-      offers_(update_, nodes_),
       sectors_(states_),
       queue_(setting.mesh.node_count()),
       wanted_(wanted) {
@@ -103,7 +103,7 @@ void March<Dim>::advance() {
 
 template <int Dim>
 void March<Dim>::visit_slab(const Sectors::Survey& front) {
-  SlabVisitor<Dim>(update_, nodes_, offers_, limit_).visit(front, slab_);
+  SlabVisitor<Dim>(update_, nodes_, limit_).visit(front, slab_);
   for (Sector* sector : front.sectors) {
     const auto visits = static_cast<Index>(sector->batch.size());
     count_visits(visits, visits);
@@ -174,8 +174,9 @@ void March<Dim>::visit(Index node) {
   if (!news) return;
   nodes_.note_arrival(node, step.arrival);
   if (state.is_wanted && state.visits == 1) note_wanted();
-  offers_.make(node, sectors_.of(node).offers);
-  deliver_offers(sectors_.of(node));
+  Sector& sector = sectors_.of(node);
+  for (const Index number : stencil_.cells_at(node)) make_offers_across(update_, number, node, true, sector.offers);
+  deliver_offers(sector);
 }
 
 template <int Dim>

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "eikomesh/solver/marching/offers.h"
+#include "eikomesh/solver/marching/node_update.h"
 #include "eikomesh/solver/marching/sectors.h"
 #include "eikomesh/solver/node_queue.h"
 #include "eikomesh/solver/solution.h"
@@ -44,7 +44,6 @@ class March {
   MarchNodes nodes_;
   std::span<NodeState> states_;
   NodeUpdate<Dim> update_;
-  Offers<Dim> offers_;
   Sectors sectors_;
   NodeQueue queue_;
   std::vector<Index> postponed_;

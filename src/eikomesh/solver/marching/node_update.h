@@ -41,6 +41,7 @@ class NodeUpdate {
 
   const Setting& setting() const { return setting_; }
   const Stencil<Dim>& stencil() const { return stencil_; }
+  const NodeState& state(Index node) const { return states_[node]; }
   const JetReader<Dim>& jets() const { return jets_; }
 
   Values values_in(const StencilCell<Dim>& cell) const {

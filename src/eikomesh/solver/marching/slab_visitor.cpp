@@ -1,6 +1,7 @@
 #include "eikomesh/solver/marching/slab_visitor.h"
 
 #include "eikomesh/mesh/parallel.h"
+#include "eikomesh/solver/marching/batch_offers.h"
 #include "eikomesh/solver/marching/plain_steps.h"
 
 namespace eikomesh {
@@ -23,7 +24,7 @@ void SlabVisitor<Dim>::visit(const Sectors::Survey& front, const Slab& slab) con
   };
   in_each_sector([&](Sector& sector) { find_values(sector, slab); });
   in_each_sector([&](Sector& sector) { take_values(sector, slab); });
-  in_each_sector([&](Sector& sector) { offers_.make(sector, slab); });
+  in_each_sector([&](Sector& sector) { make_batch_offers(update_, nodes_, sector, slab); });
 }
 
 template <int Dim>

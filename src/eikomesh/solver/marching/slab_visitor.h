@@ -1,6 +1,7 @@
 #pragma once
 
-#include "eikomesh/solver/marching/offers.h"
+#include "eikomesh/solver/marching/node_update.h"
+#include "eikomesh/solver/marching/sectors.h"
 
 namespace eikomesh {
 
@@ -10,8 +11,8 @@ template <int Dim>
 class SlabVisitor {
  public:
   /// Nodes that lie beyond `limit` are dropped.
-  SlabVisitor(const NodeUpdate<Dim>& update, MarchNodes& nodes, const Offers<Dim>& offers, double limit)
-      : update_(update), nodes_(nodes), offers_(offers), limit_(limit) {}
+  SlabVisitor(const NodeUpdate<Dim>& update, MarchNodes& nodes, double limit)
+      : update_(update), nodes_(nodes), limit_(limit) {}
 
   /// Leaves each sector with its batch, the nodes that must be visited singly, and the offers still to be delivered.
   void visit(const Sectors::Survey& front, const Slab& slab) const;
@@ -24,7 +25,6 @@ class SlabVisitor {
 
   const NodeUpdate<Dim>& update_;
   MarchNodes& nodes_;
-  const Offers<Dim>& offers_;
   double limit_;
 };
 
