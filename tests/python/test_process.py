@@ -17,7 +17,7 @@ def test_another_thread_runs_during_the_work_and_its_ctrl_c_stops_it(script, job
         import signal, sys, threading
         import eikomesh
 
-        solver = eikomesh.Solver(eikomesh.triangulate(box=[[0, 0], [1, 1]], size=0.003))
+        solver = eikomesh.Solver(eikomesh.triangulate(box=[[0, 0], [1, 1]], size=0.002))
         working, results = threading.Event(), []
         threading.Thread(target=lambda: (working.wait(), signal.raise_signal(signal.SIGINT))).start()
         signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -33,6 +33,20 @@ def test_another_thread_runs_during_the_work_and_its_ctrl_c_stops_it(script, job
         except KeyboardInterrupt:
             sys.setprofile(None)
         assert results == ["c_exception"], results
+    """)
+
+
+def test_any_number_of_threads_gives_the_same_values_also_in_a_forked_process(script):
+    script("""
+        import multiprocessing
+        import eikomesh
+
+        mesh = eikomesh.triangulate(box=[[0, 0], [1, 1]], size=0.003)
+        def job(threads):
+            return eikomesh.solve(mesh, [0.5, 0.5], speed=lambda x, y: 2 + y, threads=threads).u.tobytes()
+        on_all_cores = job(None)
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            assert pool.map_async(job, [None, 1, 2]).get(timeout=120) == [on_all_cores] * 3
     """)
 
 

@@ -69,6 +69,7 @@ class Solver:
         max_value: The front stops at this u, and nodes beyond it are unreached.
         step: For festa-falcone, the step h in units of u.
         scale: For festa-falcone: the scheme is applied to u / scale.
+        threads: At most so many threads set it up and work for its methods; by default one for each core.
     """
 
     def __init__(
@@ -85,32 +86,36 @@ class Solver:
         max_value: float = math.inf,
         step: float | None = None,
         scale: float | None = None,
+        threads: int | None = None,
     ) -> None:
         self._mesh = instance(mesh, Mesh, "mesh")
+        self._threads = thread_count(threads)
         self._native = _native.Solver(
             mesh._native,
             native_medium(mesh, f, speed, sigma, tensor, fibres),
             native_options(scheme, tolerance, max_value, step, scale),
+            self._threads,
         )
 
     @staticmethod
     def _wrap(native: _native.Solver, mesh: Mesh) -> Solver:
         solver = Solver.__new__(Solver)
-        solver._native, solver._mesh = native, mesh
+        solver._native, solver._mesh, solver._threads = native, mesh, 0
         return solver
 
-    def solve(self, sources: Sources) -> Solution:
+    def solve(self, sources: Sources, *, threads: int | None = None) -> Solution:
         """Fires all the sources together. Each is a `Source` or a point."""
-        return Solution._wrap(self._native.solve(native_sources(sources, self._mesh)), self._mesh)
+        starts = native_sources(sources, self._mesh)
+        return Solution._wrap(self._native.solve(starts, self._thread_count(threads)), self._mesh)
 
     def table(self, sources: Sources, receivers: ArrayLike, *, threads: int | None = None) -> Floats:
         """The time from each source alone to each receiver, with a row for each source.
 
         A time is inf where no path arrives, and NaN outside the mesh. The sources are spread over `threads`, by default
-        one for each core; the result does not depend on their number.
+        as many as the solver was given; the result does not depend on their number.
         """
         starts, ends = self._survey(sources, receivers)
-        return self._native.table(starts, ends, thread_count(threads)).reshape(len(starts), len(ends))
+        return self._native.table(starts, ends, self._thread_count(threads)).reshape(len(starts), len(ends))
 
     def linearize(
         self, sources: Sources, receivers: ArrayLike, *, threads: int | None = None
@@ -123,7 +128,7 @@ class Solver:
         from scipy.sparse import csr_array
 
         starts, ends = self._survey(sources, receivers)
-        times, *parts = self._native.jacobian(starts, ends, thread_count(threads))
+        times, *parts = self._native.jacobian(starts, ends, self._thread_count(threads))
         return times.reshape(len(starts), len(ends)), csr_array(tuple(parts), shape=(len(times), len(self._mesh.cells)))
 
     def misfit(
@@ -144,7 +149,10 @@ class Solver:
         shape = len(starts), len(ends)
         times = table_of(observed, "observed", shape, allow_nan=True)
         factors = np.empty(0) if weights is None else table_of(weights, "weights", shape)
-        return self._native.misfit(starts, ends, times, factors, thread_count(threads))
+        return self._native.misfit(starts, ends, times, factors, self._thread_count(threads))
+
+    def _thread_count(self, threads: int | None) -> int:
+        return thread_count(threads) or self._threads
 
     def _survey(self, sources: Sources, receivers: ArrayLike) -> tuple[list[_native.Source], Floats]:
         return native_sources(sources, self._mesh), self._mesh._space.points(receivers, "receivers")
@@ -161,12 +169,13 @@ class SolverArguments(TypedDict, total=False):
     max_value: float
     step: float | None
     scale: float | None
+    threads: int | None
 
 
 def solve(mesh: Mesh, sources: Sources, **arguments: Unpack[SolverArguments]) -> Solution:
     """Solves |sigma^T grad u| = f once, firing all the sources together. Each is a `Source` or a point.
 
-    The further arguments are those of `Solver`: f or speed; sigma, tensor or fibres; scheme, tolerance, max_value, step
-    and scale.
+    The further arguments are those of `Solver`: f or speed; sigma, tensor or fibres; scheme, tolerance, max_value,
+    step, scale and threads.
     """
     return Solver(mesh, **arguments).solve(sources)

@@ -118,11 +118,11 @@ void bind_solution(py::module_& module) {
 /// With `threads` 0, on all cores.
 template <typename Work>
 auto on_threads(int threads, Work work) {
-  return without_gil([&] { return tbb::task_arena(threads > 0 ? threads : tbb::task_arena::automatic).execute(work); });
+  return without_gil([&] { return threads > 0 ? tbb::task_arena(threads).execute(work) : work(); });
 }
 
-Solution solve_together(const Solver& solver, const Sources& sources) {
-  Solution solution = without_gil([&] { return solver.solve(sources); });
+Solution solve_together(const Solver& solver, const Sources& sources, int threads) {
+  Solution solution = on_threads(threads, [&] { return solver.solve(sources); });
   issue(solution.warnings);
   return solution;
 }
@@ -212,8 +212,8 @@ void bind_solver(py::module_& module) {
   bind_medium(module);
   bind_solution(module);
   py::class_<Solver>(module, "Solver")
-      .def(py::init([](const Mesh& mesh, const Medium& medium, const SolverOptions& options) {
-        return without_gil([&] { return Solver(mesh, medium, options); });
+      .def(py::init([](const Mesh& mesh, const Medium& medium, const SolverOptions& options, int threads) {
+        return on_threads(threads, [&] { return Solver(mesh, medium, options); });
       }))
       .def("solve", solve_together)
       .def("table", table_of)
