@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "eikomesh/mesh/simplex.h"
+#include "eikomesh/solver/marching/cubic.h"
 
 namespace eikomesh {
 
@@ -77,39 +77,22 @@ struct Taylor {
 template <std::size_t N>
 class CubicFront {
  public:
-  explicit CubicFront(const CornerData<N>& data) : base_(std::ranges::min(data.u)), bend_(bend_of(data, base_)) {
+  explicit CubicFront(const CornerData<N>& data) {
+    cubic_.base = std::ranges::min(data.u);
+    cubic_.bend = bend_of(data, cubic_.base);
     for (std::size_t i = 0; i < N; ++i) {
-      const double height = data.u[i] - base_;
-      squares_[i] = height + bend_ * height * height / 2;
-      for (std::size_t j = 0; j < i; ++j) fit_edge(data, i, j);
+      const double height = data.u[i] - cubic_.base;
+      cubic_.squares[i] = height + cubic_.bend * height * height / 2;
     }
+    for (int edge = 0; edge < Cubic<N>::edges; ++edge) fit_edge(data, edge);
   }
 
   Taylor<N> at(const Scalars<N>& weights) const {
-    double square = blend(squares_, weights);
-    Scalars<N> slope = squares_;
-    std::array<Scalars<N>, N> curvature{};
-    for (std::size_t i = 1; i < N; ++i) {
-      for (std::size_t j = 0; j < i; ++j) {
-        const double skew = skew_[i][j];
-        const double sag = mean_[i][j] + skew * (weights[i] - weights[j]);
-        square -= weights[i] * weights[j] * sag;
-        slope[i] -= weights[j] * (sag + skew * weights[i]);
-        slope[j] -= weights[i] * (sag - skew * weights[j]);
-        curvature[i][i] -= 2 * skew * weights[j];
-        curvature[j][j] += 2 * skew * weights[i];
-        curvature[i][j] = curvature[j][i] = -sag - skew * (weights[i] - weights[j]);
-      }
-    }
-    const double root = std::sqrt(std::max(1 + 2 * bend_ * square, 1e-12));
-    const double inverse = 1 / root;
-    Taylor<N> result{base_ + 2 * square / (1 + root)};
-    for (std::size_t i = 1; i < N; ++i) result.slope[i - 1] = (slope[i] - slope[0]) * inverse;
-    for (std::size_t i = 1; i < N; ++i) {
-      for (std::size_t j = 1; j < N; ++j) {
-        const double of_square = curvature[i][j] - curvature[i][0] - curvature[0][j] + curvature[0][0];
-        result.curvature(i - 1, j - 1) = (of_square - bend_ * result.slope[i - 1] * result.slope[j - 1]) * inverse;
-      }
+    const Expansion<N - 1> u = cubic_.at(weights);
+    Taylor<N> result{u.value};
+    for (std::size_t i = 0; i + 1 < N; ++i) {
+      result.slope[i] = u.slope[i];
+      for (std::size_t j = 0; j + 1 < N; ++j) result.curvature(i, j) = u.curvature[i][j];
     }
     return result;
   }
@@ -134,13 +117,15 @@ class CubicFront {
     return height > 0 && height < infinity && (fitted * height < 2 || tells_little) ? 1 / height : fitted;
   }
 
-  void fit_edge(const CornerData<N>& data, std::size_t i, std::size_t j) {
+  void fit_edge(const CornerData<N>& data, int edge) {
+    const auto [i, j] = simplex_edges[edge];
+    const double bend = cubic_.bend;
     const double rise = data.u[j] - data.u[i];
-    const double stretch_i = 1 + bend_ * (data.u[i] - base_);
-    const double stretch_j = 1 + bend_ * (data.u[j] - base_);
-    double at_i = bend_ * rise * rise / 2 + stretch_i * data.excess[i][j];
-    double at_j = bend_ * rise * rise / 2 + stretch_j * data.excess[j][i];
-    if (std::isnan(at_i)) at_i = std::isnan(at_j) ? bend_ * rise * rise / 2 : at_j;
+    const double stretch_i = 1 + bend * (data.u[i] - cubic_.base);
+    const double stretch_j = 1 + bend * (data.u[j] - cubic_.base);
+    double at_i = bend * rise * rise / 2 + stretch_i * data.excess[i][j];
+    double at_j = bend * rise * rise / 2 + stretch_j * data.excess[j][i];
+    if (std::isnan(at_i)) at_i = std::isnan(at_j) ? bend * rise * rise / 2 : at_j;
     if (std::isnan(at_j)) at_j = at_i;
     // Only data that is plainly not smooth is limited. Each limited edge makes an error of one order less, and on an
     // irregular mesh a limiter that answers to small noise keeps that noise alive.
@@ -149,15 +134,11 @@ class CubicFront {
       at_i = std::clamp(at_i, -most, most);
       at_j = std::clamp(at_j, -most, most);
     }
-    mean_[i][j] = (at_i + at_j) / 2;
-    skew_[i][j] = (at_i - at_j) / 2;
+    cubic_.mean_sag[edge] = (at_i + at_j) / 2;
+    cubic_.skew[edge] = (at_i - at_j) / 2;
   }
 
-  double base_;
-  double bend_;
-  Scalars<N> squares_{};  ///< v + bend v^2 / 2 with v = u - base: (u - c)^2, scaled to stay finite as c falls away.
-  std::array<Scalars<N>, N> mean_{};
-  std::array<Scalars<N>, N> skew_{};
+  Cubic<N> cubic_;
 };
 
 /// u on an edge for a front that is a circular arc with a straight continuation. That is its shape where a fan opens

@@ -11,9 +11,6 @@ namespace eikomesh {
 namespace {
 
 template <std::size_t N>
-using Square = std::array<Scalars<N>, N>;
-
-template <std::size_t N>
 Scalars<N> in_lane(const std::array<Lanes, N>& columns, std::size_t n) {
   Scalars<N> values;
   for (std::size_t k = 0; k < N; ++k) values[k] = columns[k][n];
@@ -153,9 +150,6 @@ double contrast_in(const PlainLanes<Dim>& x, std::size_t n) {
   return greater((highest - lowest) * x.slowness[n], x.least_contrast[n]);
 }
 
-/// The corners i > j of each edge of the facet, in their order.
-constexpr std::array<std::array<int, 2>, 3> facet_edges{{{1, 0}, {2, 0}, {2, 1}}};
-
 template <int Dim>
 EIKOMESH_VECTORISED void fit_fronts(PlainLanes<Dim>& x, std::size_t count) {
   constexpr int edges = Dim * (Dim - 1) / 2;
@@ -168,7 +162,7 @@ EIKOMESH_VECTORISED void fit_fronts(PlainLanes<Dim>& x, std::size_t count) {
     double spread = 0;
 #pragma GCC unroll 3
     for (int edge = 0; edge < edges; ++edge) {
-      const auto [i, j] = facet_edges[edge];
+      const auto [i, j] = simplex_edges[edge];
       const double length = x.side[edge][n];
       const double rise = x.at[j][n] - x.at[i][n];
       const double forth = slope_towards(x, n, i, j);
@@ -199,7 +193,7 @@ EIKOMESH_VECTORISED void fit_fronts(PlainLanes<Dim>& x, std::size_t count) {
     }
 #pragma GCC unroll 3
     for (int edge = 0; edge < edges; ++edge) {
-      const auto [i, j] = facet_edges[edge];
+      const auto [i, j] = simplex_edges[edge];
       const double rise = x.at[j][n] - x.at[i][n];
       const double at_i = bend * rise * rise / 2 + stretch[i] * excess[i][j];
       const double at_j = bend * rise * rise / 2 + stretch[j] * excess[j][i];
@@ -231,43 +225,9 @@ EIKOMESH_VECTORISED void aim_at_centres(PlainLanes<2>& x, std::size_t count) {
   }
 }
 
-/// As Taylor, without Eigen's own vector instructions.
-template <std::size_t M>
-struct Expansion {
-  double value;
-  Scalars<M> slope;
-  Square<M> curvature;
-};
-
 template <int Dim>
-Expansion<Dim - 1> front_at(const PlainLanes<Dim>& x, std::size_t n, const Scalars<Dim>& weights) {
-  Scalars<Dim> slope = in_lane(x.squares, n);
-  double square = blend(slope, weights);
-  Square<Dim> curvature{};
-#pragma GCC unroll 3
-  for (int edge = 0; edge < Dim * (Dim - 1) / 2; ++edge) {
-    const auto [i, j] = facet_edges[edge];
-    const double skew = x.skew[edge][n];
-    const double sag = x.mean_sag[edge][n] + skew * (weights[i] - weights[j]);
-    square -= weights[i] * weights[j] * sag;
-    slope[i] -= weights[j] * (sag + skew * weights[i]);
-    slope[j] -= weights[i] * (sag - skew * weights[j]);
-    curvature[i][i] -= 2 * skew * weights[j];
-    curvature[j][j] += 2 * skew * weights[i];
-    curvature[i][j] = curvature[j][i] = -sag - skew * (weights[i] - weights[j]);
-  }
-  const double root = std::sqrt(greater(1 + 2 * x.bend[n] * square, 1e-12));
-  const double inverse = 1 / root;
-  Expansion<Dim - 1> u;
-  u.value = x.base[n] + 2 * square / (1 + root);
-  for (int i = 1; i < Dim; ++i) u.slope[i - 1] = (slope[i] - slope[0]) * inverse;
-  for (int i = 1; i < Dim; ++i) {
-    for (int j = 1; j < Dim; ++j) {
-      const double of_square = curvature[i][j] - curvature[i][0] - curvature[0][j] + curvature[0][0];
-      u.curvature[i - 1][j - 1] = (of_square - x.bend[n] * u.slope[i - 1] * u.slope[j - 1]) * inverse;
-    }
-  }
-  return u;
+Cubic<Dim> cubic_in(const PlainLanes<Dim>& x, std::size_t n) {
+  return {x.base[n], x.bend[n], in_lane(x.squares, n), in_lane(x.mean_sag, n), in_lane(x.skew, n)};
 }
 
 /// The relative gain in speed if the step's midpoint moved by half of each vector of the basis.
@@ -316,7 +276,7 @@ template <int Dim>
 EIKOMESH_VECTORISED void descend(PlainLanes<Dim>& x, std::size_t count) {
   for (std::size_t n = 0; n < count; ++n) {
     Scalars<Dim> weights = in_lane(x.curved.weights, n);
-    Expansion<Dim - 1> sum = front_at<Dim>(x, n, weights);
+    Expansion<Dim - 1> sum = cubic_in(x, n).at(weights);
     const Expansion<Dim - 1> cost = cost_at<Dim>(x, n, weights);
     for (int i = 0; i + 1 < Dim; ++i) {
       sum.slope[i] += cost.slope[i];
