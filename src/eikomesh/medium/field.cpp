@@ -54,7 +54,10 @@ double interpolate_nodes(const Mesh& mesh, std::span<const double> values, Index
   for (const Index node : nodes) {
     if (mesh.point(node) == point) return values[node];
   }
-  const Weights weights = barycentric_weights(mesh, cell, point);
+  // The medium is sampled at every centroid, where the weights need no solving for.
+  const double share = 1.0 / static_cast<double>(nodes.size());
+  const Weights weights =
+      point == centroid(mesh, cell) ? Weights{share, share, share, share} : barycentric_weights(mesh, cell, point);
   double sum = 0;
   for (std::size_t k = 0; k < nodes.size(); ++k) {
     if (weights[k] > 0) sum += weights[k] * values[nodes[k]];
