@@ -145,6 +145,7 @@ BOOST_AUTO_TEST_CASE(cones_from_many_sources_are_exact_between_their_ridges) {
   const Solution solution = solve(mesh, {}, sources);
   for (Index node = 0; node < mesh.node_count(); ++node) {
     std::vector<std::pair<double, Index>> arrivals;
+    arrivals.reserve(sources.size());
     for (Index i = 0; i < std::ssize(sources); ++i) {
       arrivals.emplace_back(*sources[i].g.constant() + distance(mesh.point(node), std::get<Point>(sources[i].shape)),
                             i);
