@@ -29,4 +29,7 @@ int main(int count, char** arguments) try {
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;
+} catch (...) {
+  std::cerr << "CGAL failed\n";
+  return 1;
 }
