@@ -11,9 +11,22 @@
 #include "cli/progress_bar.h"
 #include "eikomesh/problem/detail/spelling.h"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace eikomesh::cli {
 
 namespace {
+
+/// The system clears each page that it hands out, which takes a tenth of a large solve. With this, what one stage frees
+/// serves the next.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+#endif
+}
 
 struct Command {
   const char* name;
@@ -97,6 +110,7 @@ void run_program(int argc, char** argv) {
   add_shared_flags(app, flags);
   if (!parse_arguments(app, argc, argv)) return;
 
+  keep_freed_memory();
   const tbb::global_control threads(tbb::global_control::max_allowed_parallelism,
                                     flags.threads > 0 ? flags.threads : tbb::info::default_concurrency());
   const Report report = [&] {

@@ -21,7 +21,7 @@ constexpr std::size_t shortest_batched_front = 64;
 /// On equilateral triangles, no node in the lower half of the front takes its value from another there. Tetrahedra
 /// and the long stencils of anisotropy leave less room.
 double share_in_slab(const Setting& setting) {
-  return setting.mesh.dimension() == 2 && setting.medium.is_isotropic() ? 0.4 : 0.25;
+  return setting.mesh.dimension() == 2 && setting.medium.is_isotropic() ? 0.45 : 0.25;
 }
 
 }  // namespace

@@ -55,6 +55,12 @@ class PlainStepper {
     const Point* points = update_.setting().mesh.points().data();
     const double* speeds = update_.setting().medium.velocities().speeds().data();
     std::array<Index, Dim + 1> room;
+    for (const Index node : targets) {
+      for (const Index corner : stencil.cell(states[node].via).nodes) {
+        __builtin_prefetch(&points[corner]);
+        __builtin_prefetch(&states[corner]);
+      }
+    }
     for (std::size_t n = 0; n < targets.size(); ++n) {
       const Index node = targets[n];
       Facet& facet = facets_[n];

@@ -1,6 +1,7 @@
 #include "eikomesh/solver/marching/stencil.h"
 
 #include <algorithm>
+#include <cstring>
 #include <map>
 #include <numeric>
 #include <utility>
@@ -22,34 +23,44 @@ CutNormals cut_normals_by_cell(const Mesh& mesh, const SampledMedium& medium) {
   return normals;
 }
 
+/// The cell of the mesh with this number, before it is measured.
+template <int Dim>
+void name_corners(const Setting& setting, Index number, StencilCell<Dim>& cell) {
+  new (&cell) StencilCell<Dim>;
+  std::memcpy(cell.nodes.data(), &setting.mesh.cells()[number * (Dim + 1)], sizeof cell.nodes);
+  cell.targets = setting.medium.is_blocked(number) ? 0 : (1 << (Dim + 1)) - 1;
+}
+
 /// Fills the stencil's cells from number `first` on.
+template <int Dim>
+EIKOMESH_VECTORISED void measure_isotropic_cells(const Setting& setting, Index first,
+                                                 std::span<StencilCell<Dim>> cells) {
+  const std::span<const Point> points = setting.mesh.points();
+  const std::span<const double> speeds = setting.medium.velocities().speeds();
+  std::array<Index, Dim + 1> room;
+  for (Index i = 0; i < std::ssize(cells); ++i) {
+    StencilCell<Dim>& cell = cells[i];
+    name_corners(setting, first + i, cell);
+    if (cell.targets == 0) continue;
+    const Index* samples = setting.medium.samples(first + i, room);
+    double sum = speeds[samples[0]];
+    for (int k = 1; k <= Dim; ++k) sum += speeds[samples[k]];
+    measure_costs(points, sum * (1.0 / (Dim + 1)), cell);
+  }
+}
+
 template <int Dim>
 void measure_cells(const Setting& setting, const CutNormals& cut_normals, Index first,
                    std::span<StencilCell<Dim>> cells) {
-  const SampledMedium& medium = setting.medium;
-  const Index* nodes = setting.mesh.cell(first).data();
-  const bool is_isotropic = medium.is_isotropic();
-  const bool has_obstacles = !medium.blocked().empty();
-  const std::span<const Point> points = setting.mesh.points();
-  const std::span<const double> speeds = medium.velocities().speeds();
+  if (setting.medium.is_isotropic()) return measure_isotropic_cells(setting, first, cells);
   auto on_cut = cut_normals.lower_bound(first);  // None of them is blocked.
-  std::array<Index, Dim + 1> room;
-  for (Index number = first; number < first + std::ssize(cells); ++number, nodes += Dim + 1) {
-    StencilCell<Dim>& cell = *new (&cells[number - first]) StencilCell<Dim>;
-    for (int k = 0; k <= Dim; ++k) cell.nodes[k] = nodes[k];
-    if (has_obstacles && medium.is_blocked(number)) continue;
-    cell.targets = (1 << (Dim + 1)) - 1;
-    const Index* samples = medium.samples(number, room);
-    if (is_isotropic) {
-      double sum = speeds[samples[0]];
-      for (int k = 1; k <= Dim; ++k) sum += speeds[samples[k]];
-      measure_costs(points, sum * (1.0 / (Dim + 1)), cell);
-    } else {
-      std::array<Index, Dim + 1> own;
-      std::copy_n(samples, Dim + 1, own.begin());
-      const Vec<3>* normal = on_cut != cut_normals.end() && on_cut->first == number ? &(on_cut++)->second : nullptr;
-      measure_costs<Dim>(setting, own, {.cut_normal = normal}, cell);
-    }
+  for (Index i = 0; i < std::ssize(cells); ++i) {
+    name_corners(setting, first + i, cells[i]);
+    if (cells[i].targets == 0) continue;
+    std::array<Index, Dim + 1> samples;
+    for (int k = 0; k <= Dim; ++k) samples[k] = setting.medium.sample(first + i, k);
+    const Vec<3>* normal = on_cut != cut_normals.end() && on_cut->first == first + i ? &(on_cut++)->second : nullptr;
+    measure_costs<Dim>(setting, samples, {.cut_normal = normal}, cells[i]);
   }
 }
 
