@@ -19,7 +19,7 @@ namespace eikomesh::cli {
 
 namespace {
 
-/// The system clears each page that it hands out, which takes a tenth of a large solve. With this, what one stage frees
+/// The system clears each page that it hands out, which takes a fifth of a large solve. With this, what one stage frees
 /// serves the next.
 void keep_freed_memory() {
 #ifdef __GLIBC__

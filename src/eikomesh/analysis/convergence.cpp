@@ -67,7 +67,7 @@ std::vector<double> sample_at_nodes(const Mesh& fine, const Solution& solution, 
   }
   const Locator locator(fine);
   const std::vector<bool> on_boundary = nodes_of(coarse, boundary_facets(coarse));
-  const std::vector<bool> on_cut = nodes_of(coarse, coarse.labels().cut_facets);
+  const std::vector<bool> on_cut = nodes_on_cut(coarse);
   std::vector<double> values(coarse.node_count(), infinity);
   tbb::parallel_for(Index{0}, coarse.node_count(), [&](Index node) {
     if (const auto value = on_boundary[node] || on_cut[node] ? std::nullopt : solution.at(coarse.point(node))) {

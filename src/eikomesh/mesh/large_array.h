@@ -55,7 +55,6 @@ class UnfilledArray {
   const T& operator[](std::size_t i) const { return items_[i]; }
   std::span<T> items() { return items_; }
   std::span<const T> items() const { return items_; }
-  std::size_t size() const { return items_.size(); }
 
  private:
   std::span<T> items_;
