@@ -31,14 +31,15 @@ struct SolverOptions {
   /// Nodes with a larger value are left unreached.
   double max_value = infinity;
 
-  /// festa-falcone: the step h, in units of u. By default `mesh_size` times the power of ten next to the typical
-  /// f / |sigma|, which is 1 in the paper's tests.
+  /// festa-falcone: the step h, in units of u. By default `mesh_size` times the typical f / |sigma|, which
+  /// counts as 1 in the paper's tests.
   std::optional<double> step{};
 
   /// festa-falcone: the dx that the default step is taken from. By default the longest edge.
   std::optional<double> mesh_size{};
 
-  /// festa-falcone: the scheme is applied to u / scale. By default the power of ten next to the largest u.
+  /// festa-falcone: the scheme is applied to u / scale. By default about the time to cross the mesh, which counts as 1
+  /// in the paper's tests. One below the step or the time to cross a cell is refused.
   std::optional<double> scale{};
 
   /// Called now and then with the fraction done, on the thread that called solve. It may throw to abandon the solve.

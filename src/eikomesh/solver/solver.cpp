@@ -102,7 +102,7 @@ Solution Solver::solve_until(const std::vector<Source>& sources, const std::vect
   solution.scheme = scheme();
   reserve_large(solution.f, setting.mesh.cell_count());
   solution.f = setting.medium.cell_slowness();
-  solution.warnings = setting.warnings;
+  solution.warnings.insert(solution.warnings.begin(), setting.warnings.begin(), setting.warnings.end());
   complete_nodes(setting, solution);
   warn_of_undercut_data(setting, *start, solution);
   setting.report_progress(1);

@@ -11,7 +11,10 @@ namespace eikomesh {
 
 struct PaperMap::Parts {
   Parts(std::shared_ptr<const Setting> shared, const std::vector<Source>& sources)
-      : setting(std::move(shared)), step(choose_step(*setting)), reach(*setting, step), start(setting, sources) {}
+      : setting(std::move(shared)),
+        step(setting->options.step.value_or(suggest_parameters(*setting).step)),
+        reach(*setting, step),
+        start(setting, sources) {}
 
   std::shared_ptr<const Setting> setting;
   double step;

@@ -4,7 +4,13 @@
 
 namespace eikomesh {
 
-/// The step h that the options ask for, or its default.
-double choose_step(const Setting& setting);
+/// What the mesh and the medium suggest for the two parameters of the paper's scheme, both in units of u. They vary
+/// continuously with the medium (method.md, "The step and the scale").
+struct SuggestedParameters {
+  double step;   ///< The time to cross a cell.
+  double scale;  ///< The time to cross the mesh, and more under strong anisotropy.
+};
+
+SuggestedParameters suggest_parameters(const Setting& setting);
 
 }  // namespace eikomesh

@@ -115,4 +115,28 @@ double Sweep::residual() const {
   return largest;
 }
 
+double Sweep::lost_share() const {
+  double lost = 0;
+  double total = 0;
+  for (const Index node : order_) {
+    if (leaked_[node]) continue;
+    const auto from = parents(node);
+    double their_weight = 0;
+    double rise = 0;  // Of u / scale, from the foot point to the node.
+    bool leaks = false;
+    for (std::size_t k = 0; k < from.size(); ++k) {
+      if (from[k] == no_index) continue;
+      their_weight += feet_[node].weights[k];
+      rise += feet_[node].weights[k] * std::log(values_[from[k]] / values_[node]);
+      leaks = leaks || leaked_[from[k]];
+    }
+    if (leaks || their_weight == 0 || !std::isfinite(rise)) continue;
+    // With the node's own weight solved out, a short step acts as one that reaches the far side of its cell.
+    const double importance = std::log1p(step_ / their_weight);
+    lost += importance * (1 - rise / step_);
+    total += importance;
+  }
+  return total > 0 ? std::min(lost / total, 1.0) : 0;
+}
+
 }  // namespace eikomesh

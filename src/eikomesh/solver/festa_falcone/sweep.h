@@ -27,6 +27,10 @@ class Sweep {
   /// max |T(W) - W|, from the plain map.
   double residual() const;
 
+  /// The share of u that the transform loses: u should rise by h from a foot point to its node, and rises by less,
+  /// since V is convex in u. It is a mean over the nodes, in which costly steps count for more.
+  double lost_share() const;
+
   const std::vector<double>& values() const { return values_; }
   const std::vector<Index>& sources() const { return sources_; }
   double visits_per_node() const { return order_.empty() ? 0 : static_cast<double>(clock_) / order_.size(); }
