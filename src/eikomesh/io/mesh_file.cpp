@@ -85,18 +85,24 @@ Places places_of(const Mesh& mesh, bool cells) {
   return places;
 }
 
-bool rows_differ(const DataArray& array, std::size_t a, std::size_t b) {
+/// Whether a row and its negative are the same, as they are for fibres.
+enum class Signs { matter, are_free };
+
+bool rows_differ(const DataArray& array, std::size_t a, std::size_t b, Signs signs) {
   const auto row = [&](std::size_t number) {
     return std::span(array.values).subspan(number * array.components, array.components);
   };
-  return !std::ranges::equal(row(a), row(b),
-                             [](double x, double y) { return x == y || (std::isnan(x) && std::isnan(y)); });
+  const auto equal_with = [&](double sign) {
+    return std::ranges::equal(row(a), row(b),
+                              [&](double x, double y) { return x == sign * y || (std::isnan(x) && std::isnan(y)); });
+  };
+  return !equal_with(1) && !(signs == Signs::are_free && equal_with(-1));
 }
 
 /// The values at `given`, in the order of `wanted`. Unused nodes, whose reach is infinite, get NaN unless the two lists
 /// are in the same order.
-DataArray match_rows(const DataArray& array, std::span<const Point> given, const Places& wanted,
-                     std::string_view item) {
+DataArray match_rows(const DataArray& array, std::span<const Point> given, const Places& wanted, std::string_view item,
+                     Signs signs) {
   if (array.components < 1 || array.values.size() != given.size() * array.components) {
     throw InputError(
         message("array '", array.name, "' does not have values for each of the ", given.size(), " points"));
@@ -115,26 +121,26 @@ DataArray match_rows(const DataArray& array, std::span<const Point> given, const
     }
     rows[k] = std::ranges::min(near, {}, [&](Index row) { return distance(given[row], point); });
     for (const Index row : near) {
-      if (given[row] != given[rows[k]] || !rows_differ(array, row, rows[k])) continue;
+      if (given[row] != given[rows[k]] || !rows_differ(array, row, rows[k], signs)) continue;
       throw InputError(message("array '", array.name, "' has two values at ", point, "; give it on the cells instead"));
     }
   }
   return repairing::select_rows(array, rows);
 }
 
-MeshArray match_array(MixedMesh other, std::string_view name, const Mesh& mesh) {
+MeshArray match_array(MixedMesh other, std::string_view name, const Mesh& mesh, Signs signs) {
   const MeshArray found = labelled_array(other.labels, name);
   if (found.on_cells) {
     const Mesh repaired = repair(std::move(other));
     const DataArray array = find_array(repaired, name).array;
-    return {match_rows(array, places_of(repaired, true).points, places_of(mesh, true), "cell at"), true};
+    return {match_rows(array, places_of(repaired, true).points, places_of(mesh, true), "cell at", signs), true};
   }
   try {
-    return {match_rows(found.array, other.points, places_of(mesh, false), "node"), false};
+    return {match_rows(found.array, other.points, places_of(mesh, false), "node", signs), false};
   } catch (const InputError&) {
     // Fibres often come as a cloud of points at the cells' centroids.
     if (std::ssize(other.points) != mesh.cell_count()) throw;
-    return {match_rows(found.array, other.points, places_of(mesh, true), "cell at"), true};
+    return {match_rows(found.array, other.points, places_of(mesh, true), "cell at", signs), true};
   }
 }
 
@@ -170,7 +176,12 @@ MeshArray find_array(const Mesh& mesh, std::string_view name) { return labelled_
 
 MeshArray read_array(const std::filesystem::path& path, std::string_view name, const Mesh& mesh) {
   MixedMesh other = read_mixed_mesh(path, nullptr);
-  return io::naming_file(path, [&] { return match_array(std::move(other), name, mesh); });
+  return io::naming_file(path, [&] { return match_array(std::move(other), name, mesh, Signs::matter); });
+}
+
+MeshArray read_fibre_array(const std::filesystem::path& path, std::string_view name, const Mesh& mesh) {
+  MixedMesh other = read_mixed_mesh(path, nullptr);
+  return io::naming_file(path, [&] { return match_array(std::move(other), name, mesh, Signs::are_free); });
 }
 
 }  // namespace eikomesh

@@ -45,4 +45,7 @@ MeshArray find_array(const Mesh& mesh, std::string_view name);
 /// nodes or of cells. Throws InputError, naming the place, if a node or a cell has no match.
 MeshArray read_array(const std::filesystem::path& path, std::string_view name, const Mesh& mesh);
 
+/// As read_array, for fibres: where the file has a position twice, its two values may differ in sign.
+MeshArray read_fibre_array(const std::filesystem::path& path, std::string_view name, const Mesh& mesh);
+
 }  // namespace eikomesh

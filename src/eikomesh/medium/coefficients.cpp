@@ -2,8 +2,10 @@
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
+#include <numeric>
 
 #include "eikomesh/error.h"
+#include "eikomesh/medium/sheet.h"
 #include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/parallel.h"
@@ -14,6 +16,16 @@ namespace {
 
 /// Where the anisotropy's entries start among the fields.
 constexpr std::size_t first_entry = 2;
+
+/// Tensors from files are often rounded to single precision or to six digits.
+constexpr double tensor_rounding = 1e-5;
+
+/// A tensor that is made here, from sigma or fibres, is good to this share of its trace.
+constexpr double product_rounding = 1e-13;
+
+/// The share of a speed that `on_surface` must change to be worth a warning. Fibres three times as fast as across pass
+/// it at 5 degrees out of the surface, which is more than the facets of a smooth one account for.
+constexpr double notable_speed_change = 0.03;
 
 [[noreturn]] void refuse_slowness(double f, double speed, const Point& point) {
   if (!(f > 0)) throw InputError(message("f is ", f, " at ", point, "; it must be positive, or inf for an obstacle"));
@@ -38,20 +50,32 @@ Mat<3> root_in_axis_plane(const Mat<3>& b, int normal) {
 
 Eigen::Map<Eigen::ArrayXd> as_array(std::span<double> values) { return {values.data(), std::ssize(values)}; }
 
-/// Tensors from files are often rounded to single precision or to six digits.
 void check_tensor(const Mat<3>& b, const Point& point) {
   const double size = b.cwiseAbs().maxCoeff();
-  if ((b - b.transpose()).cwiseAbs().maxCoeff() > 1e-5 * size) {
+  if ((b - b.transpose()).cwiseAbs().maxCoeff() > tensor_rounding * size) {
     throw InputError(message("tensor is not symmetric at ", point, "; for a matrix of directions, use sigma"));
   }
   if (size == 0) return;
-  const Mat<3> lifted = b / size + 1e-5 * Mat<3>::Identity();
+  const Mat<3> lifted = b / size + tensor_rounding * Mat<3>::Identity();
   if (lifted(0, 0) <= 0 || lifted.topLeftCorner<2, 2>().determinant() <= 0 || lifted.determinant() <= 0) {
     throw InputError(message("tensor has a negative eigenvalue at ", point, "; it must be positive semidefinite"));
   }
 }
 
+Mat<3> checked_tensor(const Mat<3>& entries, const Point& point) {
+  if (entries.allFinite()) check_tensor(entries, point);
+  return (entries + entries.transpose()) / 2;
+}
+
+Mat<3> tensor_of_sigma(const Mat<3>& sigma, const Point& /*point*/) { return sigma * sigma.transpose(); }
+
 }  // namespace
+
+OnSurface on_surface_from_name(std::string_view name) {
+  if (name == "project") return OnSurface::projected;
+  if (name == "restrict") return OnSurface::restricted;
+  throw InputError(message("on_surface is '", name, "'; use project or restrict"));
+}
 
 Mat<3> slowness_matrix(const Mat<3>& velocity) {
   const double size = velocity.trace();
@@ -76,6 +100,9 @@ Mat<3> slowness_matrix(const Mat<3>& velocity) {
 
 Coefficients::Coefficients(Mesh mesh, Medium medium)
     : mesh_(std::move(mesh)), medium_(std::move(medium)), flat_axis_(mesh_.flat_axis()) {
+  if (medium_.on_surface && mesh_.dimension() == 3) {
+    throw InputError("on_surface applies only to triangles, and the mesh is of tetrahedra; leave it out");
+  }
   add_field(medium_.f, "f");
   add_field(medium_.speed, "speed");
   if (const auto* sigma = std::get_if<Sigma>(&medium_.anisotropy)) {
@@ -93,6 +120,7 @@ Coefficients::Coefficients(Mesh mesh, Medium medium)
     add_field(fibres->across, "the speed across fibres");
   }
   varies_by_cell_ = varies_by_cell_ || (!isotropic_ && mesh_.is_surface());
+  add_blends();
 }
 
 void Coefficients::add_field(const Field& field, std::string_view name) {
@@ -125,31 +153,78 @@ void Coefficients::add_matrix(const FieldMatrix& rows, std::string_view name, bo
   }
 }
 
-/// A fibre and its reverse are the same, so directions on nodes are turned the same way before they are blended.
-void Coefficients::align_fibres(std::span<const Index> cells, std::span<const Point> points) {
-  const auto direction = std::span(fields_).subspan(first_entry, row_axes_.size());
-  if (std::ranges::none_of(direction, [](const Field& field) { return field.needs_mesh() && !field.is_cellwise(); })) {
-    return;
+void Coefficients::add_blend(std::optional<Blend> blend, std::size_t first, std::size_t count) {
+  if (!blend) return;
+  varies_by_cell_ = varies_by_cell_ || blend->has_unlabelled_jumps;
+  blends_.push_back({std::move(*blend), first, count});
+  std::fill_n(fields_.begin() + static_cast<std::ptrdiff_t>(first), count, Field());
+}
+
+void Coefficients::add_blends() {
+  const std::size_t rows = row_axes_.size();
+  const bool fibres = std::holds_alternative<Fibres>(medium_.anisotropy);
+  // All but the components of a direction or a matrix are speeds or slownesses.
+  const std::size_t components = fibres ? rows : isotropic_ ? 0 : fields_.size() - first_entry;
+  for (std::size_t k = 0; k < fields_.size(); ++k) {
+    if (k < first_entry || k >= first_entry + components) add_blend(blend_magnitude(mesh_, fields_[k]), k, 1);
   }
-  const int corners = mesh_.nodes_per_cell();
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    std::array<Index, 4> cell{cells[i], cells[i], cells[i], cells[i]};
-    std::array<Point, 4> nodes{};
-    for (int k = 0; k < corners; ++k) nodes[k] = mesh_.point(mesh_.cell(cells[i])[k]);
-    Mat<4, 3> at_corners = Mat<4, 3>::Zero();
-    for (int row = 0; row < std::ssize(direction); ++row) {
-      direction[row].evaluate(mesh_, std::span(cell).first(corners), std::span(nodes).first(corners),
-                              {at_corners.col(row).data(), static_cast<std::size_t>(corners)});
-    }
-    const Weights weights = barycentric_weights(mesh_, cells[i], points[i]);
-    const auto heaviest = std::ranges::max_element(weights) - weights.begin();
-    Vec<3> blended = Vec<3>::Zero();
-    for (int k = 0; k < corners; ++k) {
-      blended += std::copysign(weights[k], at_corners.row(k).dot(at_corners.row(heaviest))) *
-                 at_corners.row(k).normalized().transpose();
-    }
-    for (int row = 0; row < std::ssize(direction); ++row) values_[first_entry + row][i] = blended[row];
+  if (isotropic_) return;
+  const auto entries = std::span(fields_).subspan(first_entry, components);
+  if (fibres) return add_blend(blend_fibres(mesh_, entries), first_entry, rows);
+  const bool sigma = std::holds_alternative<Sigma>(medium_.anisotropy);
+  if (auto blend = blend_tensor(mesh_, entries, static_cast<int>(rows), sigma ? tensor_of_sigma : checked_tensor)) {
+    medium_.anisotropy = Tensor{};
+    fields_.resize(first_entry + rows * rows);
+    values_.resize(fields_.size());
+    add_blend(std::move(blend), first_entry, rows * rows);
   }
+}
+
+void Coefficients::evaluate_fields(std::span<const Index> cells, std::span<const Point> points) {
+  for (std::size_t k = 0; k < fields_.size(); ++k) {
+    values_[k].resize(points.size());
+    fields_[k].evaluate(mesh_, cells, points, values_[k]);
+  }
+  for (const auto& [blend, first, count] : blends_) {
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const ValueRow row = blend.at(cells[i], points[i]);
+      for (std::size_t k = 0; k < count; ++k) values_[first + k][i] = row[static_cast<Index>(k)];
+    }
+  }
+}
+
+Vec<3> Coefficients::normal_of(Index cell) const {
+  return flat_axis_ ? Vec<3>::Unit(*flat_axis_) : to_vec(cell_normal(mesh_, cell));
+}
+
+double Coefficients::rounding() const {
+  return std::holds_alternative<Tensor>(medium_.anisotropy) ? tensor_rounding : product_rounding;
+}
+
+void Coefficients::warn_of_leaving_surface(Warnings& warnings) {
+  if (medium_.on_surface || mesh_.dimension() == 3 || row_axes_.size() < 3) return;
+  double largest = 0;
+  Index worst = 0;
+  Index notable = 0;
+  std::vector<Index> cells;
+  std::vector<Point> points;
+  for (Index first = 0; first < mesh_.cell_count(); first += items_per_block) {
+    cells.resize(std::min(items_per_block, mesh_.cell_count() - first));
+    std::iota(cells.begin(), cells.end(), first);
+    points.resize(cells.size());
+    centroids(mesh_, first, points);
+    evaluate_fields(cells, points);
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const double lost = speed_lost_in_sheet(tensor_at(i, points[i]), normal_of(cells[i]), rounding());
+      if (lost > notable_speed_change) ++notable;
+      if (lost > largest) std::tie(largest, worst) = std::pair(lost, cells[i]);
+    }
+  }
+  if (notable == 0) return;
+  warnings.push_back(message("the anisotropy leaves the surface in ", notable, " of ", mesh_.cell_count(),
+                             " cells and is projected onto it; paths that stay in the sheet would be up to ",
+                             std::round(100 * largest), "% slower, at ", centroid(mesh_, worst),
+                             R"(; set on_surface to "project" or "restrict")"));
 }
 
 Mat<3> Coefficients::tensor_at(std::size_t i, const Point& point) {
@@ -162,14 +237,11 @@ Mat<3> Coefficients::tensor_at(std::size_t i, const Point& point) {
       entries(row_axes_[row], row_axes_[column]) = values_[first_entry + row * columns + column][i];
     }
   }
-  if (std::holds_alternative<Tensor>(medium_.anisotropy)) {
-    if (entries.allFinite()) check_tensor(entries, point);
-    return (entries + entries.transpose()) / 2;
-  }
+  if (std::holds_alternative<Tensor>(medium_.anisotropy)) return checked_tensor(entries, point);
   if (!fibres) {
     if (entries.allFinite())
       largest_row_sum_ = std::max(largest_row_sum_, entries.cwiseAbs().rowwise().sum().maxCoeff());
-    return entries * entries.transpose();
+    return tensor_of_sigma(entries, point);
   }
   const double along = values_[first_entry + rows][i];
   const double across = values_[first_entry + rows + 1][i];
@@ -187,11 +259,12 @@ Mat<3> Coefficients::root_in_cell(const Mat<3>& tensor, Index cell) const {
     const Vec<3> roots = eigen.eigenvalues().cwiseMax(0).cwiseSqrt();
     return eigen.eigenvectors() * roots.asDiagonal() * eigen.eigenvectors().transpose();
   }
-  if (flat_axis_) return root_in_axis_plane(tensor, *flat_axis_);
-  const Vec<3> normal = to_vec(cell_normal(mesh_, cell));
+  const bool restricted = medium_.on_surface == OnSurface::restricted;
+  if (flat_axis_ && !restricted) return root_in_axis_plane(tensor, *flat_axis_);
+  const Vec<3> normal = normal_of(cell);
   // As root_in_axis_plane, without coordinates in the plane.
   const Mat<3> in_plane = Mat<3>::Identity() - normal * normal.transpose();
-  const Mat<3> b = in_plane * tensor * in_plane;
+  const Mat<3> b = restricted ? restricted_to_sheet(tensor, normal, rounding()) : projected_on_sheet(tensor, normal);
   if (!(b.trace() > 0)) return Mat<3>::Zero();
   const double minors = b(0, 0) * b(1, 1) - b(0, 1) * b(0, 1) + b(0, 0) * b(2, 2) - b(0, 2) * b(0, 2) +
                         b(1, 1) * b(2, 2) - b(1, 2) * b(1, 2);
@@ -266,11 +339,7 @@ void Coefficients::append_matrices(std::span<const Index> cells, std::span<const
 void Coefficients::evaluate(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
                             Velocities& velocities, std::vector<double>* slowness) {
   if (points.empty()) return;
-  for (std::size_t k = 0; k < fields_.size(); ++k) {
-    values_[k].resize(points.size());
-    fields_[k].evaluate(mesh_, cells, points, values_[k]);
-  }
-  if (std::holds_alternative<Fibres>(medium_.anisotropy)) align_fibres(cells, points);
+  evaluate_fields(cells, points);
   find_slowness(points);
   if (slowness != nullptr) slowness->insert(slowness->end(), slowness_.begin(), slowness_.end());
   isotropic_ ? append_speeds(points, tolerant, velocities) : append_matrices(cells, points, tolerant, velocities);

@@ -4,6 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "eikomesh/error.h"
+#include "eikomesh/medium/blend.h"
 #include "eikomesh/medium/medium.h"
 #include "eikomesh/mesh/large_array.h"
 #include "eikomesh/mesh/vectors.h"
@@ -11,7 +13,8 @@
 namespace eikomesh {
 
 /// Values of the velocity matrix S = sqrt(sigma sigma^T) / f, in terms of which the equation is |S grad u| = 1 and a
-/// short step d costs |S^-1 d|. On triangles, S is restricted to their plane, and has its mean speed along the normal.
+/// short step d costs |S^-1 d|. On triangles, S is that in their plane (OnSurface), and has its mean speed along the
+/// normal.
 class Velocities {
  public:
   explicit Velocities(bool isotropic = true) : isotropic_(isotropic) {}
@@ -89,6 +92,9 @@ class Coefficients {
   void evaluate(std::span<const Index> cells, std::span<const Point> points, bool tolerant, Velocities& velocities,
                 std::vector<double>* slowness = nullptr);
 
+  /// Warns if the medium leaves `on_surface` unset, and the choice changes its speeds.
+  void warn_of_leaving_surface(Warnings& warnings);
+
   /// min f / M_sigma over all that was evaluated: the paper's bound on h / dx.
   double step_limit() const { return least_f_ / largest_row_sum_; }
 
@@ -96,7 +102,13 @@ class Coefficients {
   void add_field(const Field& field, std::string_view name);
   void add_matrix(const FieldMatrix& rows, std::string_view name, bool square);
   void place_rows(std::size_t count, std::string_view name);
-  void align_fibres(std::span<const Index> cells, std::span<const Point> points);
+  void add_blends();
+  /// Lets a blend stand in for `count` fields.
+  void add_blend(std::optional<Blend> blend, std::size_t first, std::size_t count);
+  void evaluate_fields(std::span<const Index> cells, std::span<const Point> points);
+  Vec<3> normal_of(Index cell) const;
+  /// The share of b's trace that is lost in rounding.
+  double rounding() const;
   Mat<3> tensor_at(std::size_t i, const Point& point);
   Mat<3> root_in_cell(const Mat<3>& tensor, Index cell) const;
   void find_slowness(std::span<const Point> points);
@@ -106,10 +118,17 @@ class Coefficients {
   /// NaN if `tolerant`; otherwise it throws.
   double undefined_at(const Point& point, bool tolerant) const;
 
+  struct BlendedFields {
+    Blend blend;
+    std::size_t first;
+    std::size_t count;
+  };
+
   Mesh mesh_;
   Medium medium_;
   std::optional<int> flat_axis_;
-  std::vector<Field> fields_;                ///< f, speed, then the entries of the anisotropy.
+  std::vector<Field> fields_;  ///< f, speed, then the entries of the anisotropy.
+  std::vector<BlendedFields> blends_;
   std::vector<std::vector<double>> values_;  ///< Of each field, at the points of the last evaluation.
   std::vector<double> slowness_;             ///< f / speed there.
   std::vector<int> row_axes_;                ///< The coordinate that each row of the anisotropy stands for.

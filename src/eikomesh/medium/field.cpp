@@ -6,6 +6,7 @@
 #include <variant>
 
 #include "eikomesh/error.h"
+#include "eikomesh/medium/recovery.h"
 #include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
@@ -18,6 +19,13 @@ struct CellValues {
 
 struct NodeValues {
   std::vector<double> values;
+};
+
+struct InterpolatedCells {
+  Mesh mesh;
+  CellSamples samples;
+  /// Made on first use, since a medium recovers its coefficients in ways of its own.
+  mutable std::optional<LinearPieces> pieces{};
 };
 
 namespace {
@@ -68,7 +76,7 @@ double interpolate_nodes(const Mesh& mesh, std::span<const double> values, Index
 }  // namespace
 
 struct Field::Data {
-  using Value = std::variant<double, BulkFunction, Raster, CellValues, NodeValues>;
+  using Value = std::variant<double, BulkFunction, Raster, CellValues, NodeValues, InterpolatedCells>;
   explicit Data(Value held) : value(std::move(held)) {}
 
   Value value;
@@ -89,6 +97,15 @@ Field Field::per_node(std::vector<double> values) {
   return Field(std::make_shared<const Data>(NodeValues{std::move(values)}));
 }
 
+Field Field::interpolated(const Mesh& mesh, CellSamples samples) {
+  if (!samples.parts.empty() && samples.parts.size() != samples.values.size()) {
+    throw InputError(message("a field has ", samples.values.size(), " values, but parts for ", samples.parts.size()));
+  }
+  Field field(std::make_shared<const Data>(InterpolatedCells{mesh, std::move(samples)}));
+  field.check_fits(mesh, "a field to interpolate");
+  return field;
+}
+
 std::optional<double> Field::constant() const {
   const double* value = std::get_if<double>(&data_->value);
   return value != nullptr ? std::optional(*value) : std::nullopt;
@@ -96,8 +113,14 @@ std::optional<double> Field::constant() const {
 
 const Raster* Field::raster() const { return std::get_if<Raster>(&data_->value); }
 
+const CellSamples* Field::cell_samples() const {
+  const auto* cells = std::get_if<InterpolatedCells>(&data_->value);
+  return cells != nullptr ? &cells->samples : nullptr;
+}
+
 bool Field::needs_mesh() const {
-  return std::holds_alternative<CellValues>(data_->value) || std::holds_alternative<NodeValues>(data_->value);
+  return std::holds_alternative<CellValues>(data_->value) || std::holds_alternative<NodeValues>(data_->value) ||
+         cell_samples() != nullptr;
 }
 
 bool Field::is_cellwise() const {
@@ -114,6 +137,8 @@ void Field::check_fits(const Mesh& mesh, std::string_view name) const {
     check_count(cells->values.size(), mesh.cell_count(), "cells");
   } else if (const auto* nodes = std::get_if<NodeValues>(&data_->value)) {
     check_count(nodes->values.size(), mesh.node_count(), "nodes");
+  } else if (cell_samples() != nullptr) {
+    check_count(cell_samples()->values.size(), mesh.cell_count(), "cells");
   } else if (raster() != nullptr) {
     check_covers(*raster(), mesh.bounds(), name);
   }
@@ -145,6 +170,13 @@ void Field::evaluate(const Mesh& mesh, std::span<const Index> cells, std::span<c
     for (std::size_t i = 0; i < cells.size(); ++i) {
       values[i] = interpolate_nodes(mesh, on_nodes->values, cells[i], points[i]);
     }
+  } else if (const auto* between = std::get_if<InterpolatedCells>(&data_->value)) {
+    const std::lock_guard lock(data_->calling);
+    if (!between->pieces) {
+      const Eigen::Map<const ValueRows> given(between->samples.values.data(), between->mesh.cell_count(), 1);
+      between->pieces = recover(between->mesh, given, between->samples.parts).pieces;
+    }
+    for (std::size_t i = 0; i < cells.size(); ++i) values[i] = between->pieces->at(cells[i], points[i])[0];
   } else {
     evaluate(points, values);
   }
@@ -161,11 +193,12 @@ std::vector<double> Field::at_nodes(const Mesh& mesh, std::span<const Index> nod
   std::vector<double> values(nodes.size());
   if (const auto* on_nodes = std::get_if<NodeValues>(&data_->value)) {
     std::ranges::transform(nodes, values.begin(), [&](Index node) { return on_nodes->values[node]; });
-  } else if (const auto* on_cells = std::get_if<CellValues>(&data_->value)) {
-    std::ranges::transform(nodes, values.begin(), [&](Index node) {
-      const auto cells = mesh.topology().cells_at(node);
-      return cells.empty() ? std::numeric_limits<double>::quiet_NaN() : on_cells->values[cells[0]];
-    });
+  } else if (needs_mesh()) {
+    std::ranges::fill(values, std::numeric_limits<double>::quiet_NaN());
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      const auto cells = mesh.topology().cells_at(nodes[i]);
+      if (!cells.empty()) evaluate(mesh, cells.first(1), {&mesh.point(nodes[i]), 1}, {&values[i], 1});
+    }
   } else if (const auto value = constant()) {
     std::ranges::fill(values, *value);
   } else {

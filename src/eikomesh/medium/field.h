@@ -13,6 +13,13 @@
 
 namespace eikomesh {
 
+/// Values at the centroids of a mesh's cells, of a field that is smooth within each region.
+struct CellSamples {
+  std::vector<double> values{};
+  /// Empty, or a number for each cell. The field may also jump between cells whose numbers differ.
+  std::vector<int> parts{};
+};
+
 /// A number at each place: a constant, a callable, a raster, or values on the cells or nodes of a mesh.
 /// Copies are cheap. The library never calls one field's callable from two threads at once.
 class Field {
@@ -35,10 +42,16 @@ class Field {
   static Field per_cell(std::vector<double> values);
   /// Linear in each cell.
   static Field per_node(std::vector<double> values);
+  /// Recovered from values on cells: linear in each cell, and continuous but at interfaces and the borders of regions.
+  /// It is exact for linear fields. In a Medium, the components of a direction or a matrix are recovered together.
+  /// Throws InputError if the samples do not match the mesh.
+  static Field interpolated(const Mesh& mesh, CellSamples samples);
 
   std::optional<double> constant() const;
   /// Null unless the field is a raster.
   const Raster* raster() const;
+  /// Null unless the field is `interpolated`.
+  const CellSamples* cell_samples() const;
   /// True for values on cells or nodes, which mean nothing without their mesh.
   bool needs_mesh() const;
   /// True for constants, cell values and rasters with constant pixels: a cell takes the value at its centroid.

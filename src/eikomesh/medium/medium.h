@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -25,17 +27,29 @@ struct Tensor {
 };
 
 /// One speed along a direction and another across it. The direction has 2 or 3 components and any length but zero.
+/// It is a line, not an arrow: its sign at a node, cell or pixel does not matter.
 struct Fibres {
   std::vector<Field> direction{};
   Field along = 1.0;
   Field across = 1.0;
 };
 
+/// What b = sigma sigma^T means on triangles, where it leaves their plane.
+enum class OnSurface {
+  projected,   ///< P b P: a direction of travel counts by its shadow. It suits fibres tangent to a smooth surface.
+  restricted,  ///< Paths stay in the sheet and cost what they do in space, as in a thin wall.
+};
+
+/// From "project" or "restrict". Throws InputError, listing the names, for any other text.
+OnSurface on_surface_from_name(std::string_view name);
+
 /// The coefficients of |sigma^T grad u| = f / speed. Give `f` or `speed`. Speed 0, or f = infinity, is an obstacle.
 struct Medium {
   Field f = 1.0;
   Field speed = 1.0;
   std::variant<Isotropic, Sigma, Tensor, Fibres> anisotropy{};
+  /// Only for triangles. If unset it is `projected`, with a warning where the choice matters.
+  std::optional<OnSurface> on_surface{};
 };
 
 /// f / speed at the centroid of each cell.

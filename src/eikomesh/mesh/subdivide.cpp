@@ -1,8 +1,10 @@
 #include "eikomesh/mesh/subdivide.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "eikomesh/error.h"
+#include "eikomesh/mesh/lineage.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
 
@@ -79,9 +81,12 @@ std::vector<Index> split_simplices(std::span<const Index> simplices, int corners
   for (std::size_t first = 0; first < simplices.size(); first += corners) {
     std::array<Index, 4> nodes{};
     std::copy_n(&simplices[first], corners, nodes.begin());
-    if (corners == 4) choose_diagonal(points, midpoint, nodes);
     const std::size_t start = children.size();
-    for (const int digits : pattern) children.push_back(midpoint(nodes[digits / 10], nodes[digits % 10]));
+    for (int i = 0; i < std::ssize(pattern); ++i) {
+      // Only the inner children are turned, so that the outer ones tell the order of the corners (lineage.h).
+      if (i == corners * corners && corners == 4) choose_diagonal(points, midpoint, nodes);
+      children.push_back(midpoint(nodes[pattern[i] / 10], nodes[pattern[i] % 10]));
+    }
     if (std::find(children.begin() + start, children.end(), no_index) != children.end()) {
       children.resize(start);
       children.insert(children.end(), nodes.begin(), nodes.begin() + corners);
@@ -98,6 +103,48 @@ std::vector<Value> repeat_rows(const std::vector<Value>& values, int width, int 
     for (int k = 0; k < times; ++k) repeated.insert(repeated.end(), row, row + width);
   }
   return repeated;
+}
+
+/// Writes the line that halves the smaller angle between two others, with their mean length.
+void bisect_lines(std::span<const double> a, std::span<const double> b, std::span<double> middle) {
+  const auto dot = [](auto u, auto v) { return std::inner_product(u.begin(), u.end(), v.begin(), 0.0); };
+  // Lines at a right angle have two bisectors, and the choice must not depend on their signs.
+  const auto leading = [](std::span<const double> line) {
+    const auto found = std::ranges::find_if(line, [](double value) { return value != 0; });
+    return found == line.end() ? 0 : *found;
+  };
+  const double agreement = dot(a, b) != 0 ? dot(a, b) : leading(a) * leading(b);
+  const double length_a = std::sqrt(dot(a, a));
+  const double length_b = std::sqrt(dot(b, b));
+  const double of_a = length_a > 0 ? 1 / length_a : 0;
+  const double of_b = length_b > 0 ? std::copysign(1 / length_b, agreement) : 0;
+  for (std::size_t k = 0; k < middle.size(); ++k) middle[k] = of_a * a[k] + of_b * b[k];
+  const double length = std::sqrt(dot(middle, middle));
+  for (double& value : middle) value *= length > 0 ? (length_a + length_b) / (2 * length) : 0;
+}
+
+/// `cells` are those of the mesh, or of one that it was subdivided from.
+void bisect_at_midpoints(const Mesh& mesh, std::span<const Index> cells, int subdivisions, DataArray& lines) {
+  if (subdivisions <= 0) return;
+  const int corners = mesh.nodes_per_cell();
+  const std::size_t size = family_size(corners);
+  if (cells.size() % size != 0) throw InputError("the mesh was not subdivided so many times");
+  bisect_at_midpoints(mesh, parent_cells(cells, corners), subdivisions - 1, lines);
+  const std::size_t width = lines.components;
+  const auto row = [&](Index node) { return std::span(lines.values).subspan(node * width, width); };
+  for (std::size_t first = 0; first < cells.size(); first += size) {
+    const auto family = cells.subspan(first, size);
+    for (int k = 1; k < corners; ++k) {
+      for (int j = 0; j < k; ++j) {
+        const auto [a, b] = std::minmax(family[k * corners + k], family[j * corners + j]);
+        const Point& middle = mesh.point(family[k * corners + j]);
+        // A cut may have given the midpoint copies.
+        for (const Index node : family) {
+          if (mesh.point(node) == middle) bisect_lines(row(a), row(b), row(node));
+        }
+      }
+    }
+  }
 }
 
 }  // namespace
@@ -137,6 +184,39 @@ Mesh subdivide(const Mesh& mesh) {
   }
   std::vector<Index> cells = split(mesh.cells(), mesh.nodes_per_cell());
   return {std::move(points), std::move(cells), mesh.dimension(), std::move(labels)};
+}
+
+Mesh subdivide(const Mesh& mesh, const std::vector<std::string>& fibres) {
+  Mesh finer = subdivide(mesh);
+  if (fibres.empty()) return finer;
+  Labels labels = finer.labels();
+  for (const std::string& name : fibres) {
+    if (std::ranges::count(labels.point_arrays, name, &DataArray::name) > 0) continue;
+    throw InputError(message("the mesh has no point array '", name, "' to subdivide as fibres"));
+  }
+  std::vector<double*> entries;  // Node by node, those of all the named arrays.
+  for (Index node = 0; node < finer.node_count(); ++node) {
+    for (DataArray& array : labels.point_arrays) {
+      if (std::ranges::count(fibres, array.name) == 0) continue;
+      for (int k = 0; k < array.components; ++k) {
+        entries.push_back(&array.values[static_cast<std::size_t>(node) * array.components + k]);
+      }
+    }
+  }
+  DataArray lines{.components = static_cast<int>(entries.size() / finer.node_count())};
+  for (const double* entry : entries) lines.values.push_back(*entry);
+  lines = carried_as_lines(finer, std::move(lines), 1);
+  for (std::size_t i = 0; i < entries.size(); ++i) *entries[i] = lines.values[i];
+  return finer.with_labels(std::move(labels));
+}
+
+DataArray carried_as_lines(const Mesh& mesh, DataArray fibres, int subdivisions) {
+  if (fibres.components < 1 || fibres.values.size() != mesh.points().size() * fibres.components) {
+    throw InputError(
+        message("array '", fibres.name, "' does not have values for each of the ", mesh.node_count(), " nodes"));
+  }
+  bisect_at_midpoints(mesh, mesh.cells(), subdivisions, fibres);
+  return fibres;
 }
 
 }  // namespace eikomesh

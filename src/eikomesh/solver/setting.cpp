@@ -46,6 +46,7 @@ Setting::Setting(Mesh given_mesh, Coefficients coefficients, SolverOptions given
       medium(mesh, coefficients, warnings),
       locator(mesh, medium.blocked()),
       step_limit(coefficients.step_limit()) {
+  coefficients.warn_of_leaving_surface(warnings);
   check_cut_is_sealed(mesh, medium);
   const std::optional<Point> deficiency = find_rank_deficiency(mesh, medium);
   lacks_rank = deficiency.has_value();

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "eikomesh/io/mesh_file.h"
@@ -29,11 +30,13 @@ Field scaled_field(const Field& field, double scale) {
   });
 }
 
-Mesh with_borrowed_arrays(const Mesh& mesh, const std::vector<BorrowedArray>& arrays) {
-  if (arrays.empty()) return mesh;
+Mesh with_borrowed_arrays(const Mesh& mesh, const Geometry& geometry) {
+  if (geometry.borrowed.empty()) return mesh;
   Labels labels = mesh.labels();
-  for (const BorrowedArray& borrowed : arrays) {
-    MeshArray found = borrowed.place.blame([&] { return read_array(borrowed.file, borrowed.name, mesh); });
+  for (const BorrowedArray& borrowed : geometry.borrowed) {
+    const auto read =
+        std::ranges::count(geometry.fibre_arrays, borrowed.name_on_mesh) > 0 ? read_fibre_array : read_array;
+    MeshArray found = borrowed.place.blame([&] { return read(borrowed.file, borrowed.name, mesh); });
     found.array.name = borrowed.name_on_mesh;
     // The mesh may be an earlier result, which holds an older copy.
     for (auto* held : {&labels.cell_arrays, &labels.point_arrays}) {
@@ -76,7 +79,7 @@ Mesh prepare_ready_mesh(const Geometry& geometry, double scale, Warnings* warnin
                           geometry.options.max_nodes, "; subdivide less often, or raise mesh.max_nodes");
   }
 
-  Mesh mesh = with_borrowed_arrays(*geometry.ready, geometry.borrowed);
+  Mesh mesh = with_borrowed_arrays(*geometry.ready, geometry);
   if (const std::vector<Index> facets = facets_of(mesh, geometry.interfaces, warnings); !facets.empty()) {
     Labels labels = mesh.labels();
     labels.interface_facets.insert(labels.interface_facets.end(), facets.begin(), facets.end());
@@ -85,7 +88,11 @@ Mesh prepare_ready_mesh(const Geometry& geometry, double scale, Warnings* warnin
   if (const std::vector<Index> facets = facets_of(mesh, geometry.degeneracies, warnings); !facets.empty()) {
     mesh = cut(mesh, facets);
   }
-  for (int i = 0; i < times; ++i) mesh = geometry.place.blame([&] { return subdivide(mesh); });
+  std::vector<std::string> fibres = geometry.fibre_arrays;
+  std::erase_if(fibres, [&](const std::string& name) {
+    return std::ranges::count(mesh.labels().point_arrays, name, &DataArray::name) == 0;
+  });
+  for (int i = 0; i < times; ++i) mesh = geometry.place.blame([&] { return subdivide(mesh, fibres); });
   return mesh;
 }
 
@@ -106,7 +113,7 @@ Mesh Geometry::build(double scale, std::optional<double> size, Warnings* warning
   MeshOptions scaled = options;
   if (size) scaled.size = uniform_size() ? Field(*size) : scaled_field(*options.size, scale);
   const Mesh mesh = place.blame([&] { return triangulate(domain_with_curves(*this, scale), scaled, warnings); });
-  return shaken(with_borrowed_arrays(mesh, borrowed));
+  return shaken(with_borrowed_arrays(mesh, *this));
 }
 
 }  // namespace eikomesh

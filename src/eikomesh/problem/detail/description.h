@@ -40,6 +40,7 @@ struct Geometry {
   std::vector<PlacedCurve> interfaces{};
   std::vector<PlacedCurve> degeneracies{};
   std::vector<BorrowedArray> borrowed{};
+  std::vector<std::string> fibre_arrays{};  ///< The names on the mesh of those that hold the direction of fibres.
   Box bounds{};
 
   int dimension() const;

@@ -124,10 +124,15 @@ OnMesh<Anisotropy> read_matrix(const Entry& entry, bool is_tensor) {
 }
 
 OnMesh<std::vector<Field>> read_direction(const Entry& entry) {
+  const auto note_fibres = [](const Entry& field) {
+    if (field.is_table() && field.find("array")) field.description().geometry.fibre_arrays.push_back(note_array(field));
+  };
+  note_fibres(entry);
   if (entry.is_table()) return read_components(entry);
   std::vector<OnMesh<Field>> components;
   for (const Entry& item : entry.items(R"([1, "x"], or else { array = "fibre" })")) {
     components.push_back(read_coefficient(item));
+    note_fibres(item);
   }
   check_coordinates(entry, components.size(), "components");
   return [components](const Mesh& mesh) { return make_all(components, mesh); };
@@ -141,11 +146,19 @@ OnMesh<Anisotropy> read_fibres(const Entry& table) {
   return [=](const Mesh& mesh) { return Fibres{direction(mesh), along(mesh), across(mesh)}; };
 }
 
+std::optional<OnSurface> read_on_surface(const Entry& table) {
+  const auto entry = table.find("on_surface");
+  if (!entry) return std::nullopt;
+  if (table.description().geometry.dimension() == 3) entry->refuse("it applies only to triangles, not to a volume");
+  const std::string name = entry->text();
+  return entry->place().blame([&] { return on_surface_from_name(name); });
+}
+
 }  // namespace
 
 void read_equation(const Entry& root) {
   const Entry table = root.table("equation");
-  table.allow({"f", "speed", "sigma", "tensor", "fibres"});
+  table.allow({"f", "speed", "sigma", "tensor", "fibres", "on_surface"});
 
   const std::string rate = table.at_most_one_of({"f", "speed"});
   const OnMesh<Field> field = rate.empty() ? fixed_field(1.0, table.place()) : read_coefficient(table.at(rate), rate);
@@ -158,10 +171,12 @@ void read_equation(const Entry& root) {
     anisotropy = read_matrix(table.at(kind), kind == "tensor");
   }
 
+  const std::optional<OnSurface> on_surface = read_on_surface(table);
+
   Description& description = root.description();
   description.equation = root.find("equation") ? table.place() : root.place();
   description.medium = [=](const Mesh& mesh) {
-    Medium medium{.anisotropy = anisotropy(mesh)};
+    Medium medium{.anisotropy = anisotropy(mesh), .on_surface = on_surface};
     (rate == "speed" ? medium.speed : medium.f) = field(mesh);
     return medium;
   };

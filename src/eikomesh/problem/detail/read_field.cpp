@@ -17,6 +17,8 @@ void allow_field_keys(const Entry& entry) {
                "offset"});
 }
 
+bool asks_to_interpolate(const Entry& entry) { return entry.find("interpolate") && entry.at("interpolate").boolean(); }
+
 Field read_raster_field(const Entry& entry) {
   entry.allow({"file", "box", "interpolate", "origin", "transpose", "scale", "offset"});
   const Geometry& geometry = entry.description().geometry;
@@ -31,7 +33,7 @@ Field read_raster_field(const Entry& entry) {
     options.origin = origin->text() == "top" ? RasterOrigin::top : RasterOrigin::bottom;
   }
   if (const auto transpose = entry.find("transpose")) options.transpose = transpose->boolean();
-  const bool interpolate = entry.find("interpolate") && entry.at("interpolate").boolean();
+  const bool interpolate = asks_to_interpolate(entry);
   const double scale = entry.find("scale") ? entry.at("scale").finite() : 1;
   const double offset = entry.find("offset") ? entry.at("offset").finite() : 0;
 
@@ -50,8 +52,9 @@ struct RegionValue {
   Field value;
 };
 
-Field fill_regions(const Mesh& mesh, const std::vector<RegionValue>& regions, const std::optional<Field>& elsewhere,
-                   const Place& place) {
+/// Each cell's part is the entry that gave its value.
+CellSamples fill_regions(const Mesh& mesh, const std::vector<RegionValue>& regions,
+                         const std::optional<Field>& elsewhere, const Place& place) {
   std::vector<double> values(mesh.cell_count());
   std::vector<const RegionValue*> giver(mesh.cell_count());
   const auto value_in = [&](const Field& field, Index cell) { return field(centroid(mesh, cell)); };
@@ -80,23 +83,49 @@ Field fill_regions(const Mesh& mesh, const std::vector<RegionValue>& regions, co
     }
     values[cell] = value_in(*elsewhere, cell);
   }
-  return Field::per_cell(std::move(values));
+  std::vector<int> parts(giver.size());
+  std::ranges::transform(giver, parts.begin(), [&](const RegionValue* region) {
+    return region == nullptr ? -1 : static_cast<int>(region - regions.data());
+  });
+  return {std::move(values), std::move(parts)};
+}
+
+Field field_on_cells(const Mesh& mesh, CellSamples samples, bool interpolate) {
+  return interpolate ? Field::interpolated(mesh, std::move(samples)) : Field::per_cell(std::move(samples.values));
 }
 
 OnMesh<Field> read_regions(const Entry& entry) {
-  entry.allow({"regions", "default"});
+  entry.allow({"regions", "default", "interpolate"});
   std::vector<RegionValue> regions;
   for (const auto& [group, value] : entry.at("regions").members()) {
     regions.push_back({value.place(), group, value.formula()});
   }
   std::optional<Field> elsewhere;
   if (const auto value = entry.find("default")) elsewhere = value->formula();
-  return [regions, elsewhere, place = entry.place()](const Mesh& mesh) {
-    return fill_regions(mesh, regions, elsewhere, place);
+  return [regions, elsewhere, interpolate = asks_to_interpolate(entry), place = entry.place()](const Mesh& mesh) {
+    return field_on_cells(mesh, fill_regions(mesh, regions, elsewhere, place), interpolate);
   };
 }
 
-/// The name under which the mesh will hold the array.
+Field component_of(const Mesh& mesh, const MeshArray& found, int component, bool interpolate) {
+  std::vector<double> values(found.array.values.size() / found.array.components);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = found.array.values[i * found.array.components + component];
+  return found.on_cells ? field_on_cells(mesh, {std::move(values)}, interpolate) : Field::per_node(std::move(values));
+}
+
+}  // namespace
+
+bool is_mesh_field(const Entry& entry) { return entry.is_table() && (entry.find("array") || entry.find("regions")); }
+
+Field read_free_field(const Entry& entry) {
+  if (!entry.is_table()) return entry.formula();
+  allow_field_keys(entry);
+  if (is_mesh_field(entry)) entry.refuse("this is needed before there is a mesh; give a number, a formula or a raster");
+  entry.exactly_one_of({"array", "regions", "file"});
+  return read_raster_field(entry);
+}
+
 std::string note_array(const Entry& entry) {
   std::string name = entry.at("array").text();
   Geometry& geometry = entry.description().geometry;
@@ -113,37 +142,23 @@ std::string note_array(const Entry& entry) {
   return name_on_mesh;
 }
 
-Field component_of(const MeshArray& found, int component) {
-  std::vector<double> values(found.array.values.size() / found.array.components);
-  for (std::size_t i = 0; i < values.size(); ++i)
-    values[i] = found.array.values[i * found.array.components + component];
-  return found.on_cells ? Field::per_cell(std::move(values)) : Field::per_node(std::move(values));
-}
-
-}  // namespace
-
-bool is_mesh_field(const Entry& entry) { return entry.is_table() && (entry.find("array") || entry.find("regions")); }
-
-Field read_free_field(const Entry& entry) {
-  if (!entry.is_table()) return entry.formula();
-  allow_field_keys(entry);
-  if (is_mesh_field(entry)) entry.refuse("this is needed before there is a mesh; give a number, a formula or a raster");
-  entry.exactly_one_of({"array", "regions", "file"});
-  return read_raster_field(entry);
-}
-
 OnMesh<std::vector<Field>> read_components(const Entry& entry) {
-  entry.allow({"array", "file", "component"});
+  entry.allow({"array", "file", "component", "interpolate"});
+  std::optional<bool> interpolate;
+  if (const auto flag = entry.find("interpolate")) interpolate = flag->boolean();
   std::optional<int> chosen;
   if (const auto component = entry.find("component")) chosen = component->integer(0, 1000);
-  return [name = note_array(entry), chosen, place = entry.place()](const Mesh& mesh) {
+  return [name = note_array(entry), chosen, interpolate, place = entry.place()](const Mesh& mesh) {
     const MeshArray found = place.blame([&] { return find_array(mesh, name); });
     if (chosen.value_or(0) >= found.array.components) {
       place.refuse("the array's components are numbered from 0 to ", found.array.components - 1);
     }
+    if (!found.on_cells && !interpolate.value_or(true)) {
+      place.refuse("the array is on the nodes, so it is always interpolated; leave interpolate out");
+    }
     std::vector<Field> components;
     for (int k = 0; k < found.array.components; ++k) {
-      if (chosen.value_or(k) == k) components.push_back(component_of(found, k));
+      if (chosen.value_or(k) == k) components.push_back(component_of(mesh, found, k, interpolate.value_or(false)));
     }
     return components;
   };

@@ -17,6 +17,8 @@ void read_sources(const Entry& root);
 Field read_free_field(const Entry& entry);
 /// Any field.
 OnMesh<Field> read_field(const Entry& entry);
+/// The name under which the mesh will hold { array = ... }. One of another file is noted, to be fetched.
+std::string note_array(const Entry& entry);
 /// Each component of { array = ... }.
 OnMesh<std::vector<Field>> read_components(const Entry& entry);
 
