@@ -83,7 +83,7 @@ def test_it_works_beside_another_vtk(script, modules, scope):
     """)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/migrating.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/migrating.md", "docs/fibres.md"])
 def test_the_code_on_a_page_runs(script, root, page, tmp_path):
     blocks = re.findall(r"^```python\n(.*?)^```", (root / page).read_text(), re.MULTILINE | re.DOTALL)
     assert blocks

@@ -5,13 +5,13 @@
     solution.at([0.8, 0.5])
 
 A field is a number, a function of the coordinates, a `Raster`, an array with a value for each cell or each node, or the
-name of one of the mesh's arrays.
+name of one of the mesh's arrays. `Interpolated` makes a smooth field of values on cells.
 """
 
 from . import _loading, _native  # noqa: F401 (_loading must come first)
 from ._curves import Curve
 from ._errors import ConvergenceError, EikomeshWarning, Error, InputError
-from ._fields import Raster
+from ._fields import Interpolated, Raster
 from ._medium import Fibres
 from ._mesh import Mesh, read_mesh
 from ._mesher import triangulate
@@ -30,6 +30,7 @@ __all__ = [
     "Error",
     "Fibres",
     "InputError",
+    "Interpolated",
     "Mesh",
     "Problem",
     "Raster",

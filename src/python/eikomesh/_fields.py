@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -41,7 +42,20 @@ class Raster:
         self._native = _native.Field.raster(shape, pixels, [lower, upper], flag(interpolate, "interpolate"))
 
 
-Field: TypeAlias = ArrayLike | Callable[..., ArrayLike] | Raster | str
+@dataclass(frozen=True, eq=False)
+class Interpolated:
+    """Values on cells, read as samples of a field that is smooth within each region and may jump between regions.
+
+    It may stand wherever an array does: for a field, for a matrix, or for the direction of fibres.
+
+    Attributes:
+        values: An array with a row for each cell, or the name of one of the mesh's arrays.
+    """
+
+    values: ArrayLike | str
+
+
+Field: TypeAlias = ArrayLike | Callable[..., ArrayLike] | Raster | Interpolated | str
 
 
 def field_of_function(function: Callable[..., ArrayLike], name: str, space: Space) -> _native.Field:
@@ -61,13 +75,15 @@ def free_field(value: Field, name: str, space: Space) -> _native.Field:
         return value._native
     if callable(value):
         return field_of_function(value, name, space)
-    if isinstance(value, str) or floats(value, name).ndim != 0:
+    if isinstance(value, str | Interpolated) or floats(value, name).ndim != 0:
         raise InputError(f"{name} must be a number, a function of the coordinates or a Raster")
     return _native.Field(float(floats(value, name)))
 
 
 def mesh_array(value: object, name: str, mesh: Mesh) -> tuple[Floats, bool]:
     """An array, or the mesh's array of that name, and whether its rows belong to cells rather than nodes."""
+    if isinstance(value, Interpolated):
+        value = value.values
     if isinstance(value, str):
         for on_cells, arrays in ((True, mesh.cell_data), (False, mesh.point_data)):
             if value in arrays:
@@ -86,19 +102,27 @@ def mesh_array(value: object, name: str, mesh: Mesh) -> tuple[Floats, bool]:
     return array, len(array) == cells
 
 
-def field_of_column(column: Floats, on_cells: bool) -> _native.Field:
-    values = np.ascontiguousarray(column)
-    return _native.Field.per_cell(values) if on_cells else _native.Field.per_node(values)
+def mesh_columns(value: object, name: str, mesh: Mesh) -> tuple[Floats, Callable[[Floats], _native.Field]]:
+    """As `mesh_array`, with the function that makes a field of one of its columns."""
+    array, on_cells = mesh_array(value, name, mesh)
+
+    def field_of(column: Floats) -> _native.Field:
+        values = np.ascontiguousarray(column)
+        if on_cells and isinstance(value, Interpolated):
+            return _native.Field.interpolated(mesh._native, values)
+        return _native.Field.per_cell(values) if on_cells else _native.Field.per_node(values)
+
+    return array, field_of
 
 
 def field(value: Field, name: str, mesh: Mesh) -> _native.Field:
-    if not isinstance(value, str):
+    if not isinstance(value, str | Interpolated):
         if isinstance(value, Raster) or callable(value):
             return free_field(value, name, mesh._space)
         value = floats(value, name)
         if value.ndim == 0:
             return _native.Field(float(value))
-    array, on_cells = mesh_array(value, name, mesh)
+    array, field_of = mesh_columns(value, name, mesh)
     if array.size != len(array):
         raise InputError(f"{name} has shape {array.shape}; it must have one value for each cell or node")
-    return field_of_column(array, on_cells)
+    return field_of(array)

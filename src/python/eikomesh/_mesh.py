@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -20,6 +20,7 @@ from ._arguments import (
     file_name,
     flag,
     floats,
+    listed,
     optional_flag,
     whole_numbers,
 )
@@ -94,14 +95,16 @@ class Mesh:
     def _adopt(self, native: _native.Mesh, coordinates: int | None) -> None:
         lower, upper = native.bounds()
         self._native = native
+        self._subdivisions = 0  # how often the point arrays were carried to a finer mesh
         self._space = Space(
             coordinates or (2 if lower[2] == upper[2] == 0 else 3), lower[2] if native.flat_axis() == 2 else None
         )
 
     @staticmethod
-    def _wrap(native: _native.Mesh, coordinates: int | None = None) -> Mesh:
+    def _wrap(native: _native.Mesh, coordinates: int | None = None, subdivisions: int = 0) -> Mesh:
         mesh = Mesh.__new__(Mesh)
         mesh._adopt(native, coordinates)
+        mesh._subdivisions = subdivisions
         return mesh
 
     @property
@@ -136,9 +139,18 @@ class Mesh:
         """The named arrays on the cells."""
         return MappingProxyType(named_arrays(self._native.arrays(True)))
 
-    def subdivided(self) -> Mesh:
-        """The mesh with every edge halved. Cell c becomes the 4 triangles from 4 c, or the 8 tetrahedra from 8 c."""
-        return Mesh._wrap(self._native.subdivided(), self._space.coordinates)
+    def subdivided(self, *, fibres: str | Sequence[str] = ()) -> Mesh:
+        """The mesh with every edge halved. Cell c becomes the 4 triangles from 4 c, or the 8 tetrahedra from 8 c.
+
+        Args:
+            fibres: The point array that holds fibres, or one for each component. They are carried over as lines, whose
+                signs do not matter, and other point arrays linearly. `Fibres` reads the mesh's own arrays as lines in
+                any case, so this is needed only to write them out or compute with them.
+        """
+        names = [
+            encoded(name, "fibres") for name in ([fibres] if isinstance(fibres, str) else listed(fibres, "fibres"))
+        ]
+        return Mesh._wrap(self._native.subdivided(names), self._space.coordinates, self._subdivisions + 1)
 
     def with_curves(self, *, interfaces: Curves = (), degeneracies: Curves = ()) -> Mesh:
         """The mesh with curves declared as `triangulate` takes them. They must run along its edges or faces.
@@ -149,7 +161,7 @@ class Mesh:
             native_curves(interfaces, "interfaces", self._space, with_sizes=False),
             native_curves(degeneracies, "degeneracies", self._space, with_sizes=False),
         )
-        return Mesh._wrap(native, self._space.coordinates)
+        return Mesh._wrap(native, self._space.coordinates, self._subdivisions)
 
     def write(self, path: FilePath) -> None:
         """Writes .vtu, .msh or .ply, as the extension says."""
@@ -210,11 +222,17 @@ class Mesh:
         )
 
     def __reduce__(self) -> tuple[Callable[..., Mesh], tuple[object, ...]]:
-        return Mesh._unpickle, (self._space.coordinates, *self._parts())
+        return Mesh._unpickle, (self._space.coordinates, *self._parts(), self._subdivisions)
 
     @staticmethod
     def _unpickle(
-        coordinates: int, points: Floats, cells: Indices, on_points: Arrays, on_cells: Arrays, labels: Arrays
+        coordinates: int,
+        points: Floats,
+        cells: Indices,
+        on_points: Arrays,
+        on_cells: Arrays,
+        labels: Arrays,
+        subdivisions: int = 0,
     ) -> Mesh:
         native = _native.Elements.simplices(points, cells, cells.shape[1]).assemble(
             native_arrays(on_points, "point_data", len(points)),
@@ -222,7 +240,7 @@ class Mesh:
             native_arrays(labels, "labels"),
             False,
         )
-        return Mesh._wrap(native, coordinates)
+        return Mesh._wrap(native, coordinates, subdivisions)
 
     def __repr__(self) -> str:
         kind = "triangles" if self._native.dimension() == 2 else "tetrahedra"

@@ -13,7 +13,7 @@ from . import _native
 from ._arguments import Floats, encoded, floats, instance, number, optional_number, whole_number
 from ._errors import InputError
 from ._fields import Field
-from ._medium import Fibres, Matrix, native_medium
+from ._medium import Fibres, Matrix, OnSurface, native_medium
 from ._mesh import Mesh
 from ._solution import Solution
 from ._sources import Sources, native_sources
@@ -64,6 +64,9 @@ class Solver:
             matrix for each cell or node, or its name. A single field stands for that multiple of the identity.
         tensor: sigma sigma^T in any of these forms, in place of sigma.
         fibres: A `Fibres`, in place of sigma.
+        on_surface: What a tensor means where it leaves the plane of a triangle. "project" takes its shadow, and
+            "restrict" keeps paths in the sheet at their cost in space. Unless it is given, it is "project", with a
+            warning if the choice matters.
         scheme: "auto" is "second-order", unless sigma lacks full rank over a region: then it is "festa-falcone".
         tolerance: For festa-falcone, a bound on the residual. Otherwise the relative change too small to pass on.
         max_value: The front stops at this u, and nodes beyond it are unreached.
@@ -81,6 +84,7 @@ class Solver:
         sigma: Matrix | None = None,
         tensor: Matrix | None = None,
         fibres: Fibres | None = None,
+        on_surface: OnSurface | None = None,
         scheme: Scheme = "auto",
         tolerance: float | None = None,
         max_value: float = math.inf,
@@ -92,7 +96,7 @@ class Solver:
         self._threads = thread_count(threads)
         self._native = _native.Solver(
             mesh._native,
-            native_medium(mesh, f, speed, sigma, tensor, fibres),
+            native_medium(mesh, f, speed, sigma, tensor, fibres, on_surface),
             native_options(scheme, tolerance, max_value, step, scale),
             self._threads,
         )
@@ -164,6 +168,7 @@ class SolverArguments(TypedDict, total=False):
     sigma: Matrix | None
     tensor: Matrix | None
     fibres: Fibres | None
+    on_surface: OnSurface | None
     scheme: Scheme
     tolerance: float | None
     max_value: float
@@ -175,7 +180,7 @@ class SolverArguments(TypedDict, total=False):
 def solve(mesh: Mesh, sources: Sources, **arguments: Unpack[SolverArguments]) -> Solution:
     """Solves |sigma^T grad u| = f once, firing all the sources together. Each is a `Source` or a point.
 
-    The further arguments are those of `Solver`: f or speed; sigma, tensor or fibres; scheme, tolerance, max_value,
-    step, scale and threads.
+    The further arguments are those of `Solver`: f or speed; sigma, tensor or fibres; on_surface; scheme, tolerance,
+    max_value, step, scale and threads.
     """
     return Solver(mesh, **arguments).solve(sources)

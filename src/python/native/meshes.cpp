@@ -129,6 +129,10 @@ void bind_field(py::module_& module) {
       .def(py::init<double>())
       .def_static("calling", field_calling)
       .def_static("per_cell", [](const py::buffer& values) { return Field::per_cell(copy_of<double>(values)); })
+      .def_static("interpolated",
+                  [](const Mesh& mesh, const py::buffer& values) {
+                    return Field::interpolated(mesh, {copy_of<double>(values)});
+                  })
       .def_static("per_node", [](const py::buffer& values) { return Field::per_node(copy_of<double>(values)); })
       .def_static("raster", [](std::array<int, 3> shape, const py::buffer& values, BoxCorners box, bool interpolate) {
         return Field(Raster{shape, copy_of<double>(values), {box[0], box[1]}, interpolate});
@@ -154,7 +158,15 @@ void bind_mesh(py::module_& module) {
       .def("stored_labels", stored_labels)
       .def("with_group_name", with_group_name)
       .def("with_curves", with_curves)
-      .def("subdivided", [](const Mesh& mesh) { return without_gil([&] { return subdivide(mesh); }); })
+      .def("subdivided",
+           [](const Mesh& mesh, const std::vector<std::string>& fibres) {
+             return without_gil([&] { return subdivide(mesh, fibres); });
+           })
+      .def("carried_as_lines",
+           [](const Mesh& mesh, const py::buffer& values, int components, int subdivisions) {
+             DataArray fibres{"fibres", components, copy_of<double>(values)};
+             return take(without_gil([&] { return carried_as_lines(mesh, std::move(fibres), subdivisions).values; }));
+           })
       .def("write", [](const Mesh& mesh, const std::string& path) { without_gil([&] { write_mesh(path, mesh); }); });
   module.def("read_mesh", [](const std::string& path, std::optional<bool> merge_nodes) {
     return with_warnings([&](Warnings* warnings) { return read_mesh(path, {merge_nodes}, warnings); });

@@ -55,6 +55,8 @@ void bind_medium(py::module_& module) {
       .def(py::init([](const Field& f, const Field& speed) {
         return Medium{f, speed};
       }))
+      .def("set_on_surface",
+           [](Medium& medium, const std::string& name) { medium.on_surface = on_surface_from_name(name); })
       .def("set_sigma", [](Medium& medium, const FieldMatrix& rows) { medium.anisotropy = Sigma{rows}; })
       .def("set_tensor", [](Medium& medium, const FieldMatrix& rows) { medium.anisotropy = Tensor{rows}; })
       .def("set_fibres",
