@@ -9,3 +9,9 @@ foreach(baseline plain_iteration plain_refinement)
 endforeach()
 target_link_libraries(plain_iteration PRIVATE eikomesh::mesher)
 target_link_libraries(plain_refinement PRIVATE CGAL::CGAL)
+
+# The tests of the command use these references too.
+add_library(shortest_paths MODULE shortest_paths.cpp)
+eikomesh_set_defaults(shortest_paths)
+set_target_properties(shortest_paths PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+target_link_libraries(shortest_paths PRIVATE Eigen3::Eigen)

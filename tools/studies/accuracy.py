@@ -3,10 +3,13 @@
 import math
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
+from hard_cases import HARD_CASES, hard
 from program import CUBE, Report, converge, print_table, run
+from real_input import real
 
 PUBLISHED = {
     "front": {
@@ -148,10 +151,19 @@ def sphere() -> None:
         print_table(["nodes", "mean error", "L¹ order"], rows(Path(folder)))
 
 
-SECTIONS = {"paper": paper, "orders": orders, "visits": visits_in_the_plane, "volumes": volumes, "sphere": sphere}
+SECTIONS: dict[str, Callable[[], None]] = {
+    "paper": paper,
+    "orders": orders,
+    "visits": visits_in_the_plane,
+    "volumes": volumes,
+    "sphere": sphere,
+    "hard": hard,
+    "real": real,
+}
 
 if __name__ == "__main__":
+    choices = SECTIONS | {case: partial(hard, [case]) for case in HARD_CASES}
     for section in sys.argv[1:] or SECTIONS:
-        if section not in SECTIONS:
-            sys.exit(f"there is no section {section}; choose from {', '.join(SECTIONS)}")
-        SECTIONS[section]()
+        if section not in choices:
+            sys.exit(f"there is no section {section}; choose from {', '.join(choices)}")
+        choices[section]()

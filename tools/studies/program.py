@@ -1,5 +1,6 @@
 """Runs the program on the examples, and prints Markdown tables."""
 
+import importlib
 import json
 import os
 import subprocess
@@ -20,14 +21,23 @@ CUBE = [
 Report = dict[str, Any]
 
 
-def command_line(command: str, example: str, settings: Iterable[str], *flags: str) -> list[str]:
+def command_line(command: str, example: str | Path, settings: Iterable[str], *flags: str) -> list[str]:
+    """`example` is a name under meshes/, or the path of a problem."""
     overrides = [word for setting in settings for word in ("--set", setting)]
-    return [str(PROGRAM), command, str(ROOT / "meshes" / f"{example}.toml"), "--json", "--quiet", *overrides, *flags]
+    problem = example if isinstance(example, Path) else ROOT / "meshes" / f"{example}.toml"
+    return [str(PROGRAM), command, str(problem), "--json", "--quiet", *overrides, *flags]
 
 
-def run(command: str, example: str, settings: Iterable[str], *flags: str) -> Report:
+def run(command: str, example: str | Path, settings: Iterable[str], *flags: str) -> Report:
     report: Report = json.loads(subprocess.check_output(command_line(command, example, settings, *flags)))
     return report
+
+
+def solve_text(folder: Path, problem: str, settings: Iterable[str]) -> tuple[Report, Any]:
+    """Solves the text of a problem in a scratch folder. Returns the report, and the result as meshio reads it."""
+    (folder / "problem.toml").write_text(problem)
+    report = run("solve", folder / "problem.toml", settings, "-o", str(folder / "u.vtu"))
+    return report, importlib.import_module("meshio").read(folder / "u.vtu")
 
 
 def converge(example: str, sizes: Iterable[float], *settings: str) -> Report:
