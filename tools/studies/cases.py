@@ -17,7 +17,18 @@ class Case:
     exact: Callable[[Array], Array]
     speed: Callable[[Array], Array] | None = None
     tensor: Callable[[Array], Array] | None = None  # b / f^2, if the medium is anisotropic
-    source: tuple[float, float] | None = (0.0, 0.0)  # None: the whole boundary
+    source: tuple[float, ...] | None = (0.0, 0.0)  # None: the whole boundary
+    coarsest: int = 8  # cells along a side; this and its multiples put the source on a node of a grid
+    height: float = 1  # of the box around the domain, which runs from -height to height in y
+    stretch: int = 1  # how many times finer a grid is along y
+
+    @property
+    def name(self) -> str:
+        return self.example.removeprefix("hard/")
+
+    @property
+    def dimension(self) -> int:
+        return 2 if self.source is None else len(self.source)
 
 
 def speed_gradient_time(points: Array) -> Array:
@@ -63,9 +74,45 @@ def soravia_tensor(points: Array) -> Array:
     return np.asarray(tensor / np.where(points[:, 0] > 0, 4, 1)[:, None, None])
 
 
+def fisheye_speed(points: Array) -> Array:
+    return np.asarray(1 + (points**2).sum(axis=-1))
+
+
+def fisheye(example: str, source: tuple[float, ...]) -> Case:
+    def time(points: Array) -> Array:
+        speeds = fisheye_speed(points) * fisheye_speed(np.array(source))
+        return np.asarray(np.arcsin(np.linalg.norm(points - source, axis=-1) / np.sqrt(speeds)))
+
+    return Case(example, time, speed=fisheye_speed, source=source, coarsest=20)
+
+
+WAVE_HEIGHT = 0.25
+WAVY_RATIO = 30
+
+
+def height_over_wave(points: Array) -> Array:
+    return np.asarray(points[..., 1] - WAVE_HEIGHT * np.sin(np.pi * points[..., 0]))
+
+
+def wavy_time(points: Array) -> Array:
+    """NaN outside the domain."""
+    height = height_over_wave(points)
+    return np.where(np.abs(height) <= 1, np.hypot(points[..., 0] / WAVY_RATIO, height), np.nan)
+
+
+def wavy_tensor(points: Array) -> Array:
+    slope = WAVE_HEIGHT * np.pi * np.cos(np.pi * points[:, 0])
+    fast = WAVY_RATIO * np.stack([np.ones_like(slope), slope], axis=-1)
+    return np.asarray(fast[:, :, None] * fast[:, None, :] + np.diag([0, 1]))
+
+
 SPEED_GRADIENT = Case("speed-gradient", speed_gradient_time, speed=lambda points: 2 + points[..., 1])
 DIPPING_LAYER = Case(
     "dipping-layer", dipping_layer_time, speed=lambda at: np.where(depth_in_layer(at) > 0, 2.0, 1.0), source=(-0.5, 0.5)
 )
 TILTED = Case("tilted", tilted_time, tensor=tilted_tensor)
 SORAVIA = Case("soravia", soravia_time, tensor=soravia_tensor, source=None)
+FISHEYE = fisheye("hard/fisheye", (0.2, -0.1))
+FISHEYE_3D = fisheye("hard/fisheye-3d", (0.1, -0.1, 0.1))
+# Of the stretches from 0.2 to 128, 16 serves HamiltonFastMarching best: it leaves a thirtieth of a square grid's error.
+WAVY_FIBRES = Case("hard/wavy-fibres", wavy_time, tensor=wavy_tensor, height=1 + WAVE_HEIGHT, stretch=16)

@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 
 Cells = NDArray[np.int64]
 
+# How many cells around a source HamiltonFastMarching starts from straight rays, where fewer than ten serve it best.
+SEED_RADII = {"fisheye": 2, "wavy-fibres": 5}
+
 
 class Result(NamedTuple):
     nodes: int
@@ -38,17 +41,18 @@ def measure(case: Case, points: Array, solve: Callable[[], Any]) -> Result:
     return Result(exact.size, seconds, float(errors[np.isfinite(errors)].mean()))
 
 
-def square_grid(cells: int) -> Array:
-    """With a multiple of 4 cells, every case's source is on a node."""
-    lines = np.linspace(-1, 1, cells + 1)
-    return np.stack(np.meshgrid(lines, lines, indexing="ij"), axis=-1)
+def grid_of(case: Case, cells: int) -> Array:
+    """The nodes of a grid over the case's box, with so many cells along x."""
+    lines = [np.linspace(-1, 1, cells + 1)] * case.dimension
+    lines[1] = np.linspace(-case.height, case.height, round(case.height * case.stretch * cells) + 1)
+    return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
 
 
 def eikonalfm(case: Case, cells: int, order: int = 2, factored: bool = True) -> Result:
     assert case.speed and case.source
     module = importlib.import_module("eikonalfm")
-    points = square_grid(cells)
-    speed, spacing = case.speed(points), (2 / cells, 2 / cells)
+    points = grid_of(case, cells)
+    speed, spacing = case.speed(points), (2 / cells,) * case.dimension
     source = tuple(round((coordinate + 1) * cells / 2) for coordinate in case.source)
     if not factored:
         return measure(case, points, lambda: module.fast_marching(speed, source, spacing, order))
@@ -60,7 +64,7 @@ def scikit_fmm(case: Case, cells: int) -> Result:
     """It starts from a contour, so it is given a small circle and the time to reach it."""
     assert case.speed and case.source
     module = importlib.import_module("skfmm")
-    points = square_grid(cells)
+    points = grid_of(case, cells)
     speed, radius = case.speed(points), 3 / cells
     circle = np.linalg.norm(points - case.source, axis=-1) - radius
     lead = radius / float(case.speed(np.array(case.source)))
@@ -77,28 +81,43 @@ def source_nodes(case: Case, points: Array) -> tuple[Cells, Array]:
 
 
 def hamilton_fast_marching(case: Case, cells: int) -> Result:
-    """Of order 2. A point source is factored out over the whole grid, and starts the nodes within ten cells of it."""
+    """Of order 2. A point source is factored out over the whole grid, and starts the nodes near it.
+
+    Under turning fibres the medium at the source says little of the rest, and factoring only adds error.
+    """
     if case.source is None:
         cells += 1  # Test 2's error halves with no node on Sigma_0.
-    points, margin = square_grid(cells), 1 / cells
+    points = grid_of(case, cells)
+    margin = (points[1, 1] - points[0, 0]) / 2
     model = "Riemann2" if case.tensor else "Isotropic2"
     problem = importlib.import_module("agd.Eikonal").dictIn(
         {"model": model, "order": 2, "exportValues": 1, "verbosity": 0}
     )
-    problem.SetRect([[-1 - margin, 1 + margin]] * 2, dimx=cells + 1)
+    problem.SetRect(np.stack([points[0, 0] - margin, points[-1, -1] + margin], axis=1), dims=points.shape[:2])
     nodes = points.reshape(-1, 2)
     problem["seeds"] = nodes[source_nodes(case, nodes)[0]]
-    if case.source is not None:
-        problem.update({"factoringRadius": 2 * cells, "seedRadius": min(10, cells / 8)})
+    is_turning = False
     if case.tensor:
         metric = np.moveaxis(np.linalg.inv(case.tensor(nodes) + 1e-12 * np.eye(2)), 0, -1)
-        is_constant = (metric == metric[..., :1]).all()
-        metric = metric[..., 0] if is_constant else metric.reshape(2, 2, cells + 1, cells + 1)
+        is_turning = not (metric == metric[..., :1]).all()
+        metric = metric.reshape(2, 2, *points.shape[:2]) if is_turning else metric[..., 0]
         problem["metric"] = importlib.import_module("agd.Metrics").Riemann(metric)
     else:
         assert case.speed
         problem["speed"] = case.speed(points)
+    if case.source is not None:
+        problem["seedRadius"] = min(SEED_RADII.get(case.name, 10), cells / 8)
+        problem["factoringRadius"] = 0 if is_turning else 2 * cells
     return measure(case, points, lambda: problem.Run()["values"])
+
+
+def fteikpy(speed: Array, side: float, source: Array) -> tuple[Array, float]:
+    """The times at the corners of square pixels, and the seconds taken. More than two sweeps gain 2% of the error."""
+    module = importlib.import_module("fteikpy")
+    module.Eikonal2D(np.ones((2, 2)), (1.0, 1.0)).solve(np.ones(2))  # It is compiled on its first call.
+    start = time.perf_counter()
+    times = module.Eikonal2D(speed, (side, side)).solve(source, nsweep=2).grid
+    return times, time.perf_counter() - start
 
 
 def ttcrpy(case: Case, points: Array, cells: Cells) -> Result:

@@ -32,10 +32,17 @@ def on_cores(count: int) -> Iterator[None]:
         os.sched_setaffinity(0, before)
 
 
-def race(rounds: int, runners: Mapping[str, Callable[[], Result]]) -> dict[str, Result]:
-    """The runners take turns, so that a slow spell of the machine meets them all, and each keeps its best time."""
-    laps = [{name: runner() for name, runner in runners.items()} for _ in range(rounds)]
-    return {name: min((lap[name] for lap in laps), key=lambda result: result.seconds) for name in runners}
+def race(rounds: int, runners: Mapping[str, Callable[[], Result]], patience: float = math.inf) -> dict[str, Result]:
+    """The runners take turns, so that a slow spell of the machine meets them all, and each keeps its best time.
+
+    One that has run for `patience` seconds in all takes no more turns.
+    """
+    laps: dict[str, list[Result]] = {name: [] for name in runners}
+    for _ in range(rounds):
+        for name, runner in runners.items():
+            if sum(lap.seconds for lap in laps[name]) < patience:
+                laps[name].append(runner())
+    return {name: min(results, key=lambda result: result.seconds) for name, results in laps.items()}
 
 
 def size_for(nodes: float) -> float:
