@@ -218,8 +218,8 @@ BOOST_AUTO_TEST_CASE(fibres_that_were_subdivided_as_arrows_can_be_put_right) {
 
 BOOST_AUTO_TEST_CASE(the_signs_of_fibres_in_interpolated_pixels_change_nothing) {
   const auto pixels = [](const Field& component, unsigned seed) {
-    std::vector<double> values;
-    for (int i = 0; i < 900; ++i) values.push_back(component({(i % 30 - 0.5) / 28, (std::floor(i / 30.0) - 0.5) / 28}));
+    std::vector<double> values(900);
+    for (int i = 0; i < 900; ++i) values[i] = component({(i % 30 - 0.5) / 28, (std::floor(i / 30.0) - 0.5) / 28});
     return Raster{{30, 30, 1}, with_random_signs(values, seed), {{-1 / 28.0, -1 / 28.0}, {29 / 28.0, 29 / 28.0}}, true};
   };
   const auto medium = [&](unsigned seed) { return fibres_of(pixels(fibre_x, seed), pixels(fibre_y, seed)); };
