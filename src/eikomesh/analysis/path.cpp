@@ -5,6 +5,7 @@
 #include "eikomesh/analysis/tracing/descent.h"
 #include "eikomesh/analysis/tracing/straightening.h"
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/vectors.h"
 #include "eikomesh/solver/reader.h"
 
 namespace eikomesh {
@@ -22,6 +23,31 @@ Path path_along(const tracing::Homecoming& way) {
   path.costs.push_back(way.g);
   for (std::size_t i = path.cells.size(); i-- > 0;) path.costs[i] += path.costs[i + 1];
   return path;
+}
+
+/// Moves an end of a path from a facet to a point in the gap beyond it. By Fermat's principle, only the part of the
+/// move that is along the path changes its cost.
+void move_end(Path& path, bool is_first, const Point& point) {
+  if (path.cells.empty()) return;
+  const std::size_t segment = is_first ? 0 : path.cells.size() - 1;
+  Point& end = is_first ? path.points.front() : path.points.back();
+  const Vec<3> outwards = to_vec(end) - to_vec(path.points[is_first ? 1 : segment]);
+  const double stretch = outwards.dot(to_vec(point) - to_vec(end)) / outwards.squaredNorm();
+  const double extra = (path.costs[segment] - path.costs[segment + 1]) * std::max(stretch, -1.0);
+  end = point;
+  for (std::size_t i = 0; i <= segment; ++i) path.costs[i] += extra;
+}
+
+/// A route stays in the mesh, but a receiver or a point source on a curved boundary lies just beyond it.
+void reach_stated_ends(Path& path, const Reader& reader, const Location& place, const Point& receiver) {
+  const Locator& locator = reader.setting().locator;
+  if (!locator.mesh().labels().stated_boundary) return;
+  const Location end = locator.nearest(path.points.back()).location;
+  for (const SourcePiece* piece : reader.start().pieces_near(end.cell)) {
+    if (piece->count != 1 || piece->source != path.source) continue;
+    if (locator.is_beyond(end, piece->corners[0])) move_end(path, false, piece->corners[0]);
+  }
+  if (locator.is_beyond(place, receiver)) move_end(path, true, receiver);
 }
 
 }  // namespace
@@ -54,7 +80,9 @@ Path trace_path(const Solution& solution, const Point& receiver) {
 
   // A move that sigma does not allow is charged a million times its length, so the cost gives it away.
   if (setting.lacks_rank && way->route.cost > 10 * std::abs(*u - way->g)) return {.status = PathStatus::failed};
-  return path_along(*way);
+  Path path = path_along(*way);
+  reach_stated_ends(path, *solution.reader, place, receiver);
+  return path;
 }
 
 std::vector<Path> trace_paths(const Solution& solution, std::span<const Point> receivers) {

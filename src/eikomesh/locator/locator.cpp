@@ -7,6 +7,7 @@
 #include "eikomesh/locator/cell_index.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/simplex.h"
+#include "eikomesh/mesh/stated_boundary.h"
 #include "eikomesh/mesh/topology.h"
 
 namespace eikomesh {
@@ -40,6 +41,8 @@ Locator::Nearest nearest_in_cell(const Mesh& mesh, Index cell, const Point& poin
 Locator::Nearest nearest_in_cell(const Mesh& mesh, Index cell, const Point& point) {
   return mesh.dimension() == 2 ? nearest_in_cell<3>(mesh, cell, point) : nearest_in_cell<4>(mesh, cell, point);
 }
+
+double rounding_of(const Point& point) { return 8 * std::numeric_limits<double>::epsilon() * distance(point, {}); }
 
 void drop_negligible(Weights& weights) {
   double sum = 0;
@@ -94,12 +97,22 @@ double Locator::allowance(Index cell) const {
   return mesh_.is_surface() ? std::max(width, 0.02 * mesh_.bounds().longest_side()) : 1e-6 * width;
 }
 
+bool Locator::is_in_gap(const Point& point, const Nearest& nearest) const {
+  return is_beyond(nearest.location, point) && nearest.distance < longest_edge(mesh_, nearest.location.cell) &&
+         mesh_.labels().stated_boundary->encloses(point);
+}
+
+bool Locator::is_beyond(const Location& place, const Point& point) const {
+  return mesh_.labels().stated_boundary &&
+         distance(point_at(mesh_, place.cell, place.weights), point) > allowance(place.cell) + rounding_of(point);
+}
+
 std::vector<Location> Locator::locate_all(const Point& point) const {
   const Nearest best = nearest(point);
   if (best.location.cell == no_index) return {};
   const double width = longest_edge(mesh_, best.location.cell);
-  const double rounding = 8 * std::numeric_limits<double>::epsilon() * distance(point, {});
-  if (best.distance > allowance(best.location.cell) + rounding) return {};
+  const double rounding = rounding_of(point);
+  if (best.distance > allowance(best.location.cell) + rounding && !is_in_gap(point, best)) return {};
 
   const Point on_mesh = point_at(mesh_, best.location.cell, best.location.weights);
   const double radius = 1e-12 * width + rounding;
@@ -150,6 +163,21 @@ std::optional<Locator::Heading> Locator::find_heading(const Location& place, con
   return std::nullopt;
 }
 
+/// The nearest place to a point in the gap, if it is at a node that a place on the boundary is at too. Across Sigma_0
+/// it is not.
+std::optional<Location> Locator::across_gap(const Location& from, const Point& to) const {
+  const double apart = distance(point_at(mesh_, from.cell, from.weights), to);
+  if (!mesh_.labels().stated_boundary || apart > 2 * longest_edge(mesh_, from.cell)) return std::nullopt;
+  const Nearest end = nearest(to);
+  if (is_blocked(end.location.cell) || !is_in_gap(to, end)) return std::nullopt;
+  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
+    if (from.weights[k] > 0 && std::ranges::count(mesh_.cell(end.location.cell), mesh_.cell(from.cell)[k]) > 0) {
+      return end.location;
+    }
+  }
+  return std::nullopt;
+}
+
 Locator::WalkEnd Locator::walk(const Location& start, const Point& step, const StretchVisitor& visit) const {
   WalkEnd end{start, 0};
   // A straight walk enters no cell twice; the bound matters only on a surface or a folded mesh.
@@ -167,7 +195,12 @@ Locator::WalkEnd Locator::walk(const Location& start, const Point& step, const S
     if (visit) visit(heading->location, next, end.fraction, reached);
     end = {next, reached};
   }
-  return end;
+  if (end.fraction == 1 || !visit) return end;
+  const Point foot = to_point(to_vec(point_at(mesh_, start.cell, start.weights)) + to_vec(step));
+  const std::optional<Location> last = across_gap(end.location, foot);
+  if (!last) return end;
+  visit(*last, *last, end.fraction, 1);
+  return {*last, 1};
 }
 
 }  // namespace eikomesh

@@ -38,13 +38,17 @@ class Locator {
   explicit Locator(Mesh mesh, std::vector<bool> blocked = {});
 
   /// The cell of any point, by a spatial index that is built on first use; none if the point is outside.
-  /// On a surface, a point within a cell's width of it, or 2% of its extent, is projected onto it.
+  /// On a surface, a point within a cell's width of it, or 2% of its extent, is projected onto it. So is a point in
+  /// the gap between a mesh and its stated boundary.
   std::optional<Location> locate(const Point& point) const;
 
   /// As `locate`, but every cell that holds the point: several on a facet, at a node or on a cut.
   std::vector<Location> locate_all(const Point& point) const;
 
-  /// How far from the mesh a point may lie and still be located, if this is its nearest cell.
+  /// Whether a point that was located at this place lies beyond it, in the gap under the stated boundary.
+  bool is_beyond(const Location& place, const Point& point) const;
+
+  /// How far from any mesh a point may lie and still be located, if this is its nearest cell.
   double allowance(Index cell) const;
 
   /// The mesh's point that is nearest to a finite point.
@@ -55,6 +59,8 @@ class Locator {
 
   /// Walks along a step, cell by cell, to its foot point or to the first wall: the boundary, Sigma_0 or a blocked cell.
   /// It may slide along a wall. Meant for flat and tetrahedral meshes; on a surface, each cell projects the step.
+  /// A visitor is also led across the gap to a foot point under the stated boundary, in a last stretch that stays at
+  /// the mesh's nearest place, so that a ray reaches a source there.
   WalkEnd walk(const Location& start, const Point& step, const StretchVisitor& visit = {}) const;
 
   const Mesh& mesh() const { return mesh_; }
@@ -66,6 +72,8 @@ class Locator {
 
   std::optional<Heading> heading_in(Index cell, const Location& place, const Point& step) const;
   std::optional<Heading> find_heading(const Location& place, const Point& step) const;
+  bool is_in_gap(const Point& point, const Nearest& nearest) const;
+  std::optional<Location> across_gap(const Location& from, const Point& to) const;
   void search(const Point& point, double radius, const std::function<double(Index)>& visit) const;
 
   Mesh mesh_;

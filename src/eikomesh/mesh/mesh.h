@@ -26,6 +26,8 @@ struct DataArray {
   std::vector<double> values{};
 };
 
+class StatedBoundary;
+
 /// What a mesh knows besides its shape. Every member may be empty. Facets are lists of `Mesh::dimension()` nodes each.
 struct Labels {
   std::vector<int> regions{};             ///< One for each cell.
@@ -34,6 +36,8 @@ struct Labels {
   std::vector<Group> groups{};
   std::vector<DataArray> point_arrays{};
   std::vector<DataArray> cell_arrays{};
+  /// Set by `triangulate` where facets only approximate the domain's boundary. Files do not store it.
+  std::shared_ptr<const StatedBoundary> stated_boundary{};
 };
 
 class Topology;

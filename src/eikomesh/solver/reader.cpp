@@ -4,6 +4,7 @@
 
 #include "eikomesh/mesh/simplex.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/solver/gap_value.h"
 
 namespace eikomesh {
 
@@ -89,7 +90,7 @@ std::optional<double> Solution::at(const Point& point) const {
   // On Sigma_0 that is the lower side's value, and on an obstacle's rim the free side's.
   std::optional<double> least;
   for (const Location& place : reader->setting().locator.locate_all(point)) {
-    least = std::min(least.value_or(infinity), reader->value(*this, place));
+    least = std::min(least.value_or(infinity), value_across_gap(*this, place, point));
   }
   return least;
 }

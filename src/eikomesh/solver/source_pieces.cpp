@@ -19,7 +19,7 @@ Pieces pieces_of(const Setting& setting, const Point& point) {
     throw InputError(message("the point ", point, " lies outside the mesh, ", setting.locator.nearest(point).distance,
                              " away from it"));
   }
-  SourcePiece piece{1, {position(setting.mesh, places[0])}};
+  SourcePiece piece{1, {setting.locator.is_beyond(places[0], point) ? point : position(setting.mesh, places[0])}};
   for (const Location& place : places) piece.hosts.push_back(place.cell);
   return {piece};
 }
