@@ -17,7 +17,7 @@ def test_a_closed_surface_is_filled(cli, data, name, size, volume, tolerance):
     report = cli.json("mesh", problem)
     assert report["measure"] == pytest.approx(volume, rel=tolerance)
     assert report["max_edge"] <= size
-    assert report["min_angle"] > 0.1
+    assert report["min_angle"] > 10
     assert report["warnings"] == []
 
 

@@ -4,8 +4,8 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
+#include "eikomesh/mesh/disjoint_sets.h"
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/mesher/disjoint_sets.h"
 
 namespace eikomesh::testing {
 
@@ -46,7 +46,7 @@ double largest_at(const Mesh& mesh, const std::vector<Index>& nodes, const Field
 }
 
 int piece_count(const Mesh& mesh) {
-  mesher::DisjointSets pieces(mesh.node_count());
+  DisjointSets pieces(mesh.node_count());
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
     for (const Index node : mesh.cell(cell)) pieces.join(node, mesh.cell(cell)[0]);
   }

@@ -95,6 +95,7 @@ BOOST_AUTO_TEST_CASE(a_closed_surface_keeps_its_sharp_edges) {
   BOOST_REQUIRE(region_measures(mesh).size() == 2U);
   BOOST_CHECK_CLOSE_FRACTION(region_measures(mesh)[0], 1.2, 1e-11);
   BOOST_CHECK_CLOSE_FRACTION(measure(mesh), 3, 1e-12);
+  BOOST_TEST(quality(triangulate({domain.shape}, {.size = 0.3})).min_angle > 10);
   BOOST_CHECK_CLOSE_FRACTION(facet_measure(mesh, boundary_facets(mesh)), 14, 1e-12);
   BOOST_TEST(identical(mesh, triangulate(domain, {.size = 0.3})));
 }
@@ -105,6 +106,7 @@ BOOST_AUTO_TEST_CASE(a_smooth_surface_may_hold_a_cavity) {
   const Mesh mesh = triangulate({SurfaceShape{surface_of(shell), 90}}, {.size = 0.2});
   check_sound(mesh, 0.2);
   BOOST_CHECK_CLOSE_FRACTION(measure(mesh), measure(shell), 0.02);
+  BOOST_TEST(quality(mesh).min_angle > 10);
 }
 
 BOOST_AUTO_TEST_CASE(thin_parts_get_a_warning) {

@@ -121,3 +121,12 @@ def test_pyvistas_surfaces_and_grids():
     with pytest.warns(eikomesh.EikomeshWarning, match="split"):
         block = Mesh.from_pyvista(pyvista.ImageData(dimensions=(3, 4, 5)))
     assert measures(block).sum() == pytest.approx(24)
+
+
+def test_stations_on_a_level_set_are_in_its_mesh():
+    mesh = eikomesh.triangulate(box=[[-1, -1], [1, 1]], level_set=lambda x, y: y + x**2 / 2, size=0.2)
+    x = np.linspace(-0.9, 0.9, 13)
+    stations = np.column_stack([x, -(x**2) / 2])
+    solution = eikomesh.solve(mesh, stations[1])
+    assert_allclose(solution.at(stations), np.linalg.norm(stations - stations[1], axis=1), atol=2e-4)
+    assert np.isnan(solution.at(stations + np.array([0, 0.005]))).all()

@@ -13,7 +13,7 @@
 namespace eikomesh::mesher {
 
 LevelSet::LevelSet(const Field& field, const Frame& frame, std::string name)
-    : frame_(frame), field_(frame.local(field)), name_(std::move(name)) {}
+    : frame_(frame), field_(frame.local(field)), name_(std::move(name)), is_raster_(field.raster() != nullptr) {}
 
 double LevelSet::checked(double value, const Point& place) const {
   if (std::isnan(value)) {
@@ -33,7 +33,10 @@ std::vector<double> LevelSet::operator()(std::span<const Point> points) const {
 }
 
 std::pair<double, Point> LevelSet::linearised(const Point& point) const {
-  const double step = std::max(1e-7 * frame_.extent(), 1000 * frame_.rounding());
+  return linearised(point, std::max(1e-7 * frame_.extent(), 1000 * frame_.rounding()));
+}
+
+std::pair<double, Point> LevelSet::linearised(const Point& point, double step) const {
   std::array<Point, 7> places{};
   places.fill(point);
   for (int axis = 0; axis < 3; ++axis) {

@@ -18,6 +18,7 @@ class LevelSet {
 
   /// The value and the gradient, by differences within the box.
   std::pair<double, Point> linearised(const Point& point) const;
+  std::pair<double, Point> linearised(const Point& point, double step) const;
 
   /// The zero, to rounding, between two points on different sides.
   Point root(const Point& a, double at_a, const Point& b, double at_b) const;
@@ -29,6 +30,9 @@ class LevelSet {
   /// Clears coordinates that only rounding keeps from zero.
   Point tidied(Point point) const;
 
+  /// The kinks of a raster come from its pixels, not from the shape that it shows.
+  bool is_raster() const { return is_raster_; }
+
   const std::string& name() const { return name_; }
 
  private:
@@ -37,6 +41,7 @@ class LevelSet {
   Frame frame_;
   Field field_;
   std::string name_;
+  bool is_raster_;
 };
 
 }  // namespace eikomesh::mesher

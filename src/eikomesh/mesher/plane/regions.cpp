@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "eikomesh/mesh/disjoint_sets.h"
 #include "eikomesh/mesh/message.h"
-#include "eikomesh/mesher/disjoint_sets.h"
 #include "eikomesh/mesher/plane/delaunay.h"
 
 namespace eikomesh::mesher {

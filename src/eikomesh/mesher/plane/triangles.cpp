@@ -15,6 +15,7 @@
 #include "eikomesh/mesher/plane/seeding.h"
 #include "eikomesh/mesher/plane/sketch.h"
 #include "eikomesh/mesher/plane/snap.h"
+#include "eikomesh/mesher/stated_boundaries.h"
 
 namespace eikomesh::mesher {
 
@@ -79,11 +80,12 @@ Draft with_long_edges_halved(const Patch& patch) {
   return draft;
 }
 
+bool on_boundary(const Edge& edge) { return !edge.is_seam && (edge.left == 0 || edge.right == 0); }
+
 /// Fills in the draft's facets. Its cut facets are Sigma_0's, then those to be opened as plain boundary: walls, and
 /// the boundary where it touches itself, lest paths slip through one point. Returns how many numbers are Sigma_0's.
 std::size_t label_facets(const Graph& graph, Labels& labels) {
   std::vector<int> boundary_edges(graph.points.size(), 0);
-  const auto on_boundary = [](const Edge& edge) { return !edge.is_seam && (edge.left == 0 || edge.right == 0); };
   for (const Edge& edge : graph.edges) {
     if (on_boundary(edge)) ++boundary_edges[edge.from], ++boundary_edges[edge.to];
     if (edge.is_interface) labels.interface_facets.insert(labels.interface_facets.end(), {edge.from, edge.to});
@@ -106,8 +108,15 @@ Mesh opened(const Mesh& mesh, std::size_t on_sigma) {
   return cut_along_labels(walled.with_labels(std::move(labels)));
 }
 
-std::pair<Draft, std::size_t> draft_of(const Patch& patch) {
+std::pair<Draft, std::size_t> draft_of(const Patch& patch, const Job& job) {
   Draft draft = with_long_edges_halved(patch);
+  if (std::holds_alternative<ImplicitShape>(job.domain.shape)) {
+    std::vector<Index> chords;
+    for (const Edge& edge : patch.graph.edges) {
+      if (on_boundary(edge) && edge.level_set != no_index) chords.insert(chords.end(), {edge.from, edge.to});
+    }
+    draft.labels.stated_boundary = stated_level_set(patch.graph.level_sets[0], draft, chords, job.frame);
+  }
   const std::size_t on_sigma = label_facets(patch.graph, draft.labels);
   return {std::move(draft), on_sigma};
 }
@@ -125,7 +134,7 @@ std::pair<Draft, std::size_t> fill_with_lattice(Graph graph, const GradedSize& g
     seeding.add_band(seeded);
     const Patch patch = refine_on_curves(seeded, graded, lattice.size, budget, job);
     if (seam_length(patch.graph) > seam_length(seeded)) continue;
-    auto filled = draft_of(patch);
+    auto filled = draft_of(patch, job);
     seeding.add_core(filled.first);
     return filled;
   }
@@ -144,7 +153,7 @@ Mesh triangles(const Job& job) {
   check_gaps(graph, job);
   const Index budget = job.options.max_nodes - static_cast<Index>(graph.points.size());
   auto [draft, on_sigma] = lattice ? fill_with_lattice(std::move(graph), graded, *lattice, job)
-                                   : draft_of(refine_on_curves(std::move(graph), graded, infinity, budget, job));
+                                   : draft_of(refine_on_curves(std::move(graph), graded, infinity, budget, job), job);
   return opened(ordered_mesh(std::move(draft), job.frame), on_sigma);
 }
 

@@ -1,5 +1,5 @@
 // The one instantiation of CGAL's Mesh_3. It drives the stages itself, because make_mesh_3 takes no starting points
-// and would compile three optimisers that are never run.
+// and would compile four optimisers that are never run.
 
 #include <CGAL/Exact_predicates_inexact_constructions_kernel.h>
 #include <CGAL/Mesh_complex_3_in_triangulation_3.h>
@@ -96,9 +96,6 @@ class SurfaceFiller {
                                                                   job_.options.max_nodes, &error)
         .refine_mesh();
     check(error);
-    complex_.clear_manifold_info();
-    constexpr double sliver_angle = 15;
-    CGAL::exude_mesh_3_impl(complex_, 0, sliver_angle);
     check_area();
     return draft();
   }

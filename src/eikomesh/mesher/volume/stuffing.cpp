@@ -4,7 +4,7 @@
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/vectors.h"
 #include "eikomesh/mesher/edge_splits.h"
-#include "eikomesh/mesher/volume/solid.h"
+#include "eikomesh/mesher/volume/creases.h"
 
 namespace eikomesh::mesher {
 
@@ -12,25 +12,43 @@ namespace {
 
 class Stuffer {
  public:
-  Stuffer(Solid& solid, std::span<const Sheet> sheets, const Job& job)
+  Stuffer(Solid& solid, std::span<const Sheet> sheets, std::size_t sheet, const Job& job)
       : solid_(solid),
         points_(solid.draft.points),
         sheets_(sheets),
+        sheet_(sheet),
         job_(job),
-        level_set_(sheets.back().level_set),
-        own_(SheetSet{1} << (sheets.size() - 1)),
+        level_set_(sheets[sheet].level_set),
+        own_(SheetSet{1} << sheet),
         values_(level_set_(points_)) {}
 
   void run() {
-    const std::vector<Crossing> crossings = find_crossings();
-    std::vector<Index> ends;
-    for (const Crossing& crossing : crossings) ends.insert(ends.end(), {crossing.near, crossing.far});
-    find_stars(ends);
+    std::vector<Crossing> crossings = find_crossings();
+    const std::vector<Index> on_creases = follow_own_creases(crossings);
+    if (!on_creases.empty()) {
+      values_ = level_set_(points_);
+      for (const Index node : on_creases) values_[node] = 0;
+      crossings = find_crossings();
+    }
+    std::erase_if(crossings, [&](const Crossing& crossing) { return !still_crosses(crossing); });
+    std::ranges::stable_sort(crossings, {}, &Crossing::share);
+    find_stars(ends_of(crossings));
+    const bool has_given_surface = std::holds_alternative<SurfaceShape>(job_.domain.shape);
     for (const Crossing& crossing : crossings) {
-      if (still_crosses(crossing)) try_warp(crossing);
+      if (still_crosses(crossing)) try_warp(crossing, !has_given_surface);
+    }
+    // A node of a given surface that could not slide along it makes a slight dent rather than a needle of an edge.
+    constexpr double needle_share = 0.01;
+    for (const Crossing& crossing : crossings) {
+      if (has_given_surface && crossing.share < needle_share && still_crosses(crossing)) try_warp(crossing, true);
     }
     split(crossings);
+    if (!on_creases.empty()) {
+      split_edges_through_wedges(solid_, values_, sheets_.first(sheet_ + 1), job_);
+      limit_cells_at_sheet();
+    }
     label_sides();
+    if (!on_creases.empty()) mend_pinches(solid_, values_, own_, job_);
   }
 
  private:
@@ -45,13 +63,20 @@ class Stuffer {
     return values_[crossing.near] != 0 && values_[crossing.far] != 0;
   }
 
-  /// Those nearest to a node come first.
+  static std::vector<Index> ends_of(const std::vector<Crossing>& crossings) {
+    std::vector<Index> ends;
+    for (const Crossing& crossing : crossings) ends.insert(ends.end(), {crossing.near, crossing.far});
+    return ends;
+  }
+
+  /// The edges from a negative node to one that is not, in the order of the negative ones.
   std::vector<Crossing> find_crossings() const {
     std::vector<std::pair<Index, Index>> edges;
     for (Index cell = 0; cell < solid_.cell_count(); ++cell) {
+      if (std::ranges::count_if(solid_.cell(cell), [&](Index node) { return values_[node] < 0; }) % 4 == 0) continue;
       for (const Index a : solid_.cell(cell)) {
         for (const Index b : solid_.cell(cell)) {
-          if (values_[a] < 0 && values_[b] > 0) edges.emplace_back(a, b);
+          if (values_[a] < 0 && values_[b] >= 0) edges.emplace_back(a, b);
         }
       }
     }
@@ -63,8 +88,26 @@ class Stuffer {
       const double share = distance(points_[a], root) / distance(points_[a], points_[b]);
       crossings.push_back(share <= 0.5 ? Crossing{share, a, b, root} : Crossing{1 - share, b, a, root});
     }
-    std::ranges::stable_sort(crossings, {}, &Crossing::share);
     return crossings;
+  }
+
+  /// Returns the nodes on them.
+  std::vector<Index> follow_own_creases(const std::vector<Crossing>& crossings) {
+    if (level_set_.is_raster()) return {};
+    RootsOnEdges roots;
+    for (const Crossing& crossing : crossings) roots.add(crossing.near, crossing.far, crossing.root);
+    const std::vector<Crease> creases = find_creases(sheets_[sheet_], std::move(roots), job_);
+    if (creases.empty()) return {};
+    return follow_creases(solid_, creases, ends_of(crossings), sheets_, sheet_, job_);
+  }
+
+  /// Cells that only a wedge passes through were not known to meet the sheet when they got their limits.
+  void limit_cells_at_sheet() {
+    for (Index cell = 0; cell < solid_.cell_count(); ++cell) {
+      if (std::ranges::count_if(solid_.cell(cell), [&](Index node) { return values_[node] == 0; }) < 3) continue;
+      solid_.limits[cell] =
+          std::min({solid_.limits[cell], sheets_[sheet_].size, job_.size.least_on(solid_.corners(cell))});
+    }
   }
 
   void find_stars(const std::vector<Index>& nodes) {
@@ -94,34 +137,6 @@ class Stuffer {
     return some ^ all;
   }
 
-  bool on_box(const Point& point, int axis) const {
-    return point[axis] == job_.frame.box().lower[axis] || point[axis] == job_.frame.box().upper[axis];
-  }
-
-  /// The nearby point that is on all these sheets and on the same sides of the box, by Newton's shortest steps.
-  std::optional<Point> settled(Point point, SheetSet on) const {
-    constexpr int max_steps = 20;
-    for (int step = 0; step < max_steps; ++step) {
-      std::vector<Vec<3>> fixed;
-      for (int axis = 0; axis < 3; ++axis) {
-        if (on_box(point, axis)) fixed.emplace_back(Vec<3>::Unit(axis));
-      }
-      Vec<3> shift = Vec<3>::Zero();
-      for (std::size_t sheet = 0; sheet < sheets_.size(); ++sheet) {
-        if ((on >> sheet & 1) == 0) continue;
-        const auto [value, gradient] = sheets_[sheet].level_set.linearised(point);
-        Vec<3> free = to_vec(gradient);
-        for (const Vec<3>& direction : fixed) free -= free.dot(direction) * direction;
-        if (!(free.norm() > 1e-3 * to_vec(gradient).norm())) return std::nullopt;
-        shift -= (value + to_vec(gradient).dot(shift)) / free.squaredNorm() * free;
-        fixed.emplace_back(free.normalized());
-      }
-      point = level_set_.tidied(to_point(to_vec(point) + shift));
-      if (shift.norm() <= 4 * job_.frame.rounding()) return point;
-    }
-    return std::nullopt;
-  }
-
   /// Moves a node, unless a cell would outgrow its limit or flatten, or a given surface would be dented.
   bool try_move(Index node, const Point& target, bool may_dent) {
     double before = 0;
@@ -140,16 +155,17 @@ class Stuffer {
     return true;
   }
 
-  void try_warp(const Crossing& crossing) {
+  void try_warp(const Crossing& crossing, bool may_dent) {
     constexpr double max_share = 0.35;
     const Point &from = points_[crossing.near], &towards = points_[crossing.far];
     if (crossing.share > max_share) return;
     bool leaves_box = false;
-    for (int axis = 0; axis < 3; ++axis) leaves_box = leaves_box || (on_box(from, axis) && towards[axis] != from[axis]);
+    for (int axis = 0; axis < 3; ++axis)
+      leaves_box = leaves_box || (on_box(from, axis, job_.frame) && towards[axis] != from[axis]);
     const SheetSet on = sheets_at(crossing.near, crossing.near);
-    if (!leaves_box && (on == 0 || on == sheets_at(crossing.near, crossing.far))) {
-      const auto target = on == 0 ? crossing.root : settled(crossing.root, on | own_);
-      const bool may_dent = !std::holds_alternative<SurfaceShape>(job_.domain.shape) || crossing.share < 0.01;
+    if (!leaves_box && !solid_.creases.has(crossing.near) &&
+        (on == 0 || on == sheets_at(crossing.near, crossing.far))) {
+      const auto target = on == 0 ? crossing.root : settled(crossing.root, on | own_, sheets_, job_.frame);
       if (target && try_move(crossing.near, *target, may_dent)) values_[crossing.near] = 0;
     }
     // A node that cannot move, but is on the sheet for all that matters, must not get a needle of an edge.
@@ -163,6 +179,7 @@ class Stuffer {
     for (const Crossing& crossing : crossings) {
       if (!still_crosses(crossing)) continue;
       const Index node = splits.add(crossing.near, crossing.far, crossing.root);
+      solid_.creases.split(crossing.near, crossing.far, node);
       if (const SheetSet on = sheets_at(crossing.near, crossing.far); on != 0) {
         shared_nodes.push_back(node);
         shared_with.push_back(on);
@@ -175,7 +192,7 @@ class Stuffer {
     // These nodes lie on chords of earlier sheets.
     find_stars(shared_nodes);
     for (std::size_t i = 0; i < shared_nodes.size(); ++i) {
-      if (const auto target = settled(points_[shared_nodes[i]], shared_with[i] | own_))
+      if (const auto target = settled(points_[shared_nodes[i]], shared_with[i] | own_, sheets_, job_.frame))
         try_move(shared_nodes[i], *target, true);
     }
   }
@@ -207,6 +224,7 @@ class Stuffer {
   Solid& solid_;
   std::vector<Point>& points_;
   std::span<const Sheet> sheets_;
+  std::size_t sheet_;
   const Job& job_;
   const LevelSet& level_set_;
   SheetSet own_;
@@ -217,8 +235,8 @@ class Stuffer {
 
 }  // namespace
 
-void follow_last_sheet(Solid& solid, std::span<const Sheet> sheets, const Job& job) {
-  Stuffer(solid, sheets, job).run();
+void follow_sheet(Solid& solid, std::span<const Sheet> sheets, std::size_t sheet, const Job& job) {
+  Stuffer(solid, sheets, sheet, job).run();
 }
 
 }  // namespace eikomesh::mesher

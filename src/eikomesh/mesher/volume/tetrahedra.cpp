@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "eikomesh/mesh/disjoint_sets.h"
 #include "eikomesh/mesh/grid.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
-#include "eikomesh/mesher/disjoint_sets.h"
+#include "eikomesh/mesher/stated_boundaries.h"
 #include "eikomesh/mesher/volume/closed_surface.h"
 #include "eikomesh/mesher/volume/cubic_lattice.h"
 #include "eikomesh/mesher/volume/solid.h"
@@ -110,10 +111,8 @@ void peel_flat_cells(Solid& solid) {
 }
 
 /// Numbers the regions and lists the facets on sheets. Returns the sheets that have any.
-SheetSet label_solid(Solid& solid, SheetSet cuts) {
+SheetSet label_solid(Solid& solid, const Topology& topology, SheetSet cuts) {
   Labels& labels = solid.draft.labels;
-  const Topology topology(solid.draft.cells, 4, static_cast<Index>(solid.draft.points.size()));
-  topology.tabulate_neighbours();
   DisjointSets parts(solid.cell_count());
   SheetSet present = 0;
   for (Index cell = 0; cell < solid.cell_count(); ++cell) {
@@ -134,21 +133,47 @@ SheetSet label_solid(Solid& solid, SheetSet cuts) {
   return present;
 }
 
+/// The facets of the hull that do not lie on the box.
+std::vector<Index> facets_off_box(const Solid& solid, const Topology& topology, const Frame& frame) {
+  std::vector<Index> facets;
+  for (Index cell = 0; cell < solid.cell_count(); ++cell) {
+    for (int k = 0; k < 4; ++k) {
+      if (topology.neighbour(cell, k) != no_index) continue;
+      const auto nodes = solid.cell(cell);
+      const std::array facet{nodes[(k + 1) % 4], nodes[(k + 2) % 4], nodes[(k + 3) % 4]};
+      if (!lies_on_box(solid, facet, frame)) facets.insert(facets.end(), facet.begin(), facet.end());
+    }
+  }
+  return facets;
+}
+
 Draft fitted(Draft filling, const std::vector<Sheet>& sheets, const Job& job) {
   Solid solid{.draft = std::move(filling)};
-  if (std::holds_alternative<SurfaceShape>(job.domain.shape)) peel_flat_cells(solid);
+  const auto* surface = std::get_if<SurfaceShape>(&job.domain.shape);
+  if (surface != nullptr) peel_flat_cells(solid);
   refine_to_size(solid, sheets, job);
+  // Delaunay refinement leaves slivers, which the sheets would cut into flatter ones.
+  if (surface != nullptr) remove_slivers(solid, {}, job);
   SheetSet cuts = 0;
   for (std::size_t sheet = 0; sheet < sheets.size(); ++sheet) {
-    follow_last_sheet(solid, std::span(sheets).first(sheet + 1), job);
+    follow_sheet(solid, sheets, sheet, job);
     if (sheets[sheet].curve != nullptr && sheets[sheet].curve->is_cut) cuts |= SheetSet{1} << sheet;
   }
   if (std::holds_alternative<ImplicitShape>(job.domain.shape)) drop_outside(solid);
+  if (!solid.creases.empty() || (surface != nullptr && !sheets.empty())) remove_slivers(solid, sheets, job);
   if (sheets.empty() && std::holds_alternative<Box>(job.domain.shape)) {
     solid.draft.labels.regions.assign(solid.cell_count(), 1);
     return std::move(solid.draft);
   }
-  const SheetSet present = label_solid(solid, cuts);
+  const Topology topology(solid.draft.cells, 4, static_cast<Index>(solid.draft.points.size()));
+  topology.tabulate_neighbours();
+  const SheetSet present = label_solid(solid, topology, cuts);
+  if (std::holds_alternative<ImplicitShape>(job.domain.shape)) {
+    solid.draft.labels.stated_boundary =
+        stated_level_set(sheets[0].level_set, solid.draft, facets_off_box(solid, topology, job.frame), job.frame);
+  } else if (surface != nullptr) {
+    solid.draft.labels.stated_boundary = stated_surface(surface->surface);
+  }
   for (std::size_t sheet = 0; sheet < sheets.size(); ++sheet) {
     if (sheets[sheet].curve != nullptr && (present >> sheet & 1) == 0) warn_of_absent_curve(job, *sheets[sheet].curve);
   }

@@ -6,7 +6,7 @@
 
 #include "eikomesh/mesh/point.h"
 
-namespace eikomesh::mesher {
+namespace eikomesh {
 
 /// Sets of the numbers from 0, each known by its least member.
 class DisjointSets {
@@ -28,4 +28,4 @@ class DisjointSets {
   std::vector<Index> parents_;
 };
 
-}  // namespace eikomesh::mesher
+}  // namespace eikomesh
