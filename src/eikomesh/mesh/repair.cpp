@@ -97,6 +97,23 @@ void adopt_cell_groups(MixedMesh& mixed, int dimension) {
   std::erase_if(mixed.labels.groups, is_of_cells);
 }
 
+/// The nodes that give way keep their numbers, and belong to nothing.
+void weld_flat_cells(MixedMesh& mixed, std::array<Pieces, 4>& pieces, int dimension) {
+  const std::vector<Index> targets = welded_nodes(mixed.points, pieces[dimension]);
+  if (targets.empty()) return;
+  redirect_nodes(mixed, dimension, targets);
+  for (Pieces& of_one_dimension : pieces) {
+    for (Index& node : of_one_dimension.nodes) node = targets[node];
+  }
+  for (int lower = 1; lower < dimension; ++lower) {
+    Pieces kept{pieces[lower].corners};
+    for (Index piece = 0; piece < pieces[lower].size(); ++piece) {
+      if (!repeats_a_node(pieces[lower][piece])) kept.add(pieces[lower][piece], pieces[lower].elements[piece]);
+    }
+    pieces[lower] = std::move(kept);
+  }
+}
+
 /// The cells that remain when repeats are removed, and the number among them of each of the former.
 std::pair<Pieces, std::vector<Index>> without_repeats(const Pieces& cells) {
   Pieces kept{cells.corners};
@@ -182,10 +199,11 @@ Mesh repair(MixedMesh mixed, std::optional<bool> merge_nodes, Warnings* warnings
   const int dimension = check_elements(mixed);
   check_mixed_labels(mixed, dimension);
   adopt_cell_groups(mixed, dimension);
-  if (merge_nodes.value_or(warnings != nullptr))
-    treat_coincident_nodes(mixed, dimension, merge_nodes.has_value(), warnings);
+  if (merge_nodes.value_or(false)) treat_coincident_nodes(mixed, dimension, true, warnings);
 
   std::array<Pieces, 4> pieces = split_elements(mixed, dimension, warnings);
+  weld_flat_cells(mixed, pieces, dimension);
+  if (!merge_nodes && warnings != nullptr) treat_coincident_nodes(mixed, dimension, false, warnings);
   mixed.nodes = std::vector<Index>();
   Labels labels = std::move(mixed.labels);
   const auto slits = remove_flat_cells(mixed.points, pieces[dimension], pieces[dimension - 1], warnings);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <map>
 
+#include "eikomesh/mesh/disjoint_sets.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/mesh/vectors.h"
@@ -12,8 +13,10 @@ namespace eikomesh::repairing {
 
 namespace {
 
-/// For an edge, by its lower and higher node, a node that lies on it.
-using NodesOnEdges = std::map<std::pair<Index, Index>, Index>;
+/// An edge by its lower and higher node.
+using EdgeNodes = std::pair<Index, Index>;
+/// For some edges, a node that lies on it.
+using NodesOnEdges = std::map<EdgeNodes, Index>;
 
 /// Lengths below this are lost in the rounding of the cell's coordinates.
 double rounding_at(std::span<const Point> points, std::span<const Index> cell) {
@@ -31,18 +34,64 @@ bool is_flat(std::span<const Point> points, std::span<const Index> cell) {
   return std::abs(normal.dot(edge(3))) <= rounding * longest_squared;
 }
 
-bool repeats_a_node(std::span<const Index> cell) {
-  return std::ranges::any_of(cell, [&](Index node) { return std::ranges::count(cell, node) > 1; });
+bool coincide(std::span<const Point> points, Index a, Index b, double rounding) {
+  return distance(points[a], points[b]) <= 4 * rounding;
 }
 
-/// Records the middle node of a flat triangle. False if two of its corners coincide, or its long edge has one already.
-bool note_middle_node(std::span<const Point> points, std::span<const Index> triangle, NodesOnEdges& middles) {
-  std::array<double, 3> opposite{};
-  for (int k = 0; k < 3; ++k) opposite[k] = distance(points[triangle[(k + 1) % 3]], points[triangle[(k + 2) % 3]]);
-  if (std::ranges::min(opposite) <= 4 * rounding_at(points, triangle)) return false;
-  const auto middle = std::ranges::max_element(opposite) - opposite.begin();
-  const auto edge = std::minmax(triangle[(middle + 1) % 3], triangle[(middle + 2) % 3]);
-  return middles.emplace(edge, triangle[middle]).first->second == triangle[middle];
+Pieces flat_cells(std::span<const Point> points, const Pieces& cells) {
+  Pieces flat{cells.corners};
+  for (Index cell = 0; cell < cells.size(); ++cell) {
+    if (is_flat(points, cells[cell]) && !repeats_a_node(cells[cell])) flat.add(cells[cell], cells.elements[cell]);
+  }
+  return flat;
+}
+
+/// Flat triangles that share edges lie on one line. Returns the nodes of each such seam, in their order along it.
+/// An edge of no length has no direction, and links nothing.
+std::vector<std::vector<Index>> seams_of(std::span<const Point> points, const Pieces& flat) {
+  DisjointSets sets(flat.size());
+  std::map<EdgeNodes, Index> first_at;
+  for (Index cell = 0; cell < flat.size(); ++cell) {
+    for (int k = 0; k < 3; ++k) {
+      const EdgeNodes edge = std::minmax(flat[cell][k], flat[cell][(k + 1) % 3]);
+      if (coincide(points, edge.first, edge.second, rounding_at(points, flat[cell]))) continue;
+      sets.join(cell, first_at.try_emplace(edge, cell).first->second);
+    }
+  }
+  std::vector<std::vector<Index>> seams(flat.size());
+  for (Index cell = 0; cell < flat.size(); ++cell) {
+    seams[sets.find(cell)].insert(seams[sets.find(cell)].end(), flat[cell].begin(), flat[cell].end());
+  }
+  std::erase(seams, std::vector<Index>{});
+  for (std::vector<Index>& seam : seams) {
+    const Index end = std::ranges::max(seam, {}, [&](Index node) { return distance(points[node], points[seam[0]]); });
+    std::ranges::sort(seam, {}, [&](Index node) { return std::pair(distance(points[node], points[end]), node); });
+    seam.erase(std::unique(seam.begin(), seam.end()), seam.end());
+  }
+  return seams;
+}
+
+/// For the edges of flat triangles, and for the parts that splitting them leaves, a node of their seam between.
+NodesOnEdges nodes_on_edges(std::span<const Point> points, const Pieces& flat) {
+  std::multimap<Index, Index> edges;
+  for (Index cell = 0; cell < flat.size(); ++cell) {
+    for (int k = 0; k < 3; ++k) edges.emplace(flat[cell][k], flat[cell][(k + 1) % 3]);
+  }
+  NodesOnEdges middles;
+  for (const std::vector<Index>& seam : seams_of(points, flat)) {
+    std::map<Index, std::size_t> places;
+    for (const Index node : seam) places.emplace(node, places.size());
+    for (const auto& [node, place] : places) {
+      for (auto [edge, last] = edges.equal_range(node); edge != last; ++edge) {
+        const auto other = places.find(edge->second);
+        if (other == places.end()) continue;
+        const auto [low, high] = std::minmax(place, other->second);
+        for (std::size_t from = low; from + 1 < high; ++from)
+          middles.emplace(std::minmax(seam[from], seam[high]), seam[from + 1]);
+      }
+    }
+  }
+  return middles;
 }
 
 /// Splits edges or triangles at the nodes that lie on their edges.
@@ -97,10 +146,34 @@ std::vector<Index> slit_facets(const Pieces& sound, const Pieces& flat, Index no
 
 }  // namespace
 
+bool repeats_a_node(std::span<const Index> simplex) {
+  return std::ranges::any_of(simplex, [&](Index node) { return std::ranges::count(simplex, node) > 1; });
+}
+
+std::vector<Index> welded_nodes(std::span<const Point> points, const Pieces& cells) {
+  const Pieces flat = flat_cells(points, cells);
+  if (flat.size() == 0) return {};
+  DisjointSets sets(points.size());
+  const auto weld = [&](std::span<const Index> nodes, std::size_t most_apart) {
+    const double rounding = rounding_at(points, nodes);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      for (std::size_t j = i + 1; j < nodes.size() && j <= i + most_apart; ++j) {
+        if (coincide(points, nodes[i], nodes[j], rounding)) sets.join(nodes[i], nodes[j]);
+      }
+    }
+  };
+  for (Index cell = 0; cell < flat.size(); ++cell) weld(flat[cell], flat.corners);
+  if (flat.corners == 3) {
+    for (const std::vector<Index>& seam : seams_of(points, flat)) weld(seam, 1);
+  }
+  std::vector<Index> targets(points.size());
+  for (Index node = 0; node < std::ssize(targets); ++node) targets[node] = sets.find(node);
+  return targets;
+}
+
 std::vector<Index> remove_flat_cells(std::span<const Point> points, Pieces& cells, Pieces& facets, Warnings* warnings) {
   Pieces sound{cells.corners};
-  Pieces unmended{cells.corners};
-  NodesOnEdges middles;
+  Pieces flat{cells.corners};
   std::optional<Point> example;
   sound.nodes.reserve(cells.nodes.size());
   for (Index cell = 0; cell < cells.size(); ++cell) {
@@ -110,8 +183,7 @@ std::vector<Index> remove_flat_cells(std::span<const Point> points, Pieces& cell
       continue;
     }
     if (!example) example = points[nodes[0]];
-    if (repeats_a_node(nodes) || (cells.corners == 3 && note_middle_node(points, nodes, middles))) continue;
-    unmended.add(nodes, cells.elements[cell]);
+    if (!repeats_a_node(nodes)) flat.add(nodes, cells.elements[cell]);
   }
   if (!example) return {};
 
@@ -119,12 +191,13 @@ std::vector<Index> remove_flat_cells(std::span<const Point> points, Pieces& cell
   if (sound.size() == 0) throw InputError(message("every cell has zero ", measure, "; check the coordinates"));
   warn(warnings, message("cells of zero ", measure, " were removed (", cells.size() - sound.size(),
                          " in all, the first at ", *example, ")"));
-  if (!middles.empty()) {
-    sound = split_at_middles(sound, middles);
-    facets = split_at_middles(facets, middles);
-  }
   cells = std::move(sound);
-  return unmended.size() == 0 ? std::vector<Index>{} : slit_facets(cells, unmended, static_cast<Index>(points.size()));
+  if (flat.size() == 0) return {};
+  if (cells.corners == 4) return slit_facets(cells, flat, static_cast<Index>(points.size()));
+  const NodesOnEdges middles = nodes_on_edges(points, flat);
+  cells = split_at_middles(cells, middles);
+  facets = split_at_middles(facets, middles);
+  return {};
 }
 
 std::vector<Index> first_copies(std::span<const Index> simplices, int corners) {

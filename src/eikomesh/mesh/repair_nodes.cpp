@@ -37,15 +37,7 @@ void merge_into(MixedMesh& mixed, int dimension, std::vector<Index> target) {
     kept.push_back(node);
   }
   mixed.points.resize(kept.size());
-  const auto renumber = [&](std::vector<Index>& nodes) {
-    for (Index& node : nodes) node = target[node];
-  };
-  renumber(mixed.nodes);
-  renumber(mixed.labels.cut_facets);
-  renumber(mixed.labels.interface_facets);
-  for (Group& group : mixed.labels.groups) {
-    if (group.dimension < dimension) renumber(group.members);
-  }
+  redirect_nodes(mixed, dimension, target);
   for (DataArray& array : mixed.labels.point_arrays) array = select_rows(array, kept);
   mixed.labels.point_arrays.push_back({"node_before_merge", 1, {kept.begin(), kept.end()}});
 }
@@ -93,6 +85,18 @@ std::vector<Index> CoincidenceSearch::representatives(double reach) const {
     for (const Index number : cluster) result[number] = lowest;
   }
   return result;
+}
+
+void redirect_nodes(MixedMesh& mixed, int dimension, std::span<const Index> target) {
+  const auto renumber = [&](std::vector<Index>& nodes) {
+    for (Index& node : nodes) node = target[node];
+  };
+  renumber(mixed.nodes);
+  renumber(mixed.labels.cut_facets);
+  renumber(mixed.labels.interface_facets);
+  for (Group& group : mixed.labels.groups) {
+    if (group.dimension < dimension) renumber(group.members);
+  }
 }
 
 void treat_coincident_nodes(MixedMesh& mixed, int dimension, bool merge, Warnings* warnings) {

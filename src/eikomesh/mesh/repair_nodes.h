@@ -32,6 +32,9 @@ class CoincidenceSearch {
   std::vector<Entry> entries_;
 };
 
+/// Replaces each node by its target, in the elements and the labels.
+void redirect_nodes(MixedMesh& mixed, int dimension, std::span<const Index> target);
+
 /// Merges the nodes of cells that coincide and are not on the cut, or warns of them.
 void treat_coincident_nodes(MixedMesh& mixed, int dimension, bool merge, Warnings* warnings);
 
