@@ -87,26 +87,29 @@ class HeightsOverFacets : public StatedBoundary {
   }
 
  private:
-  /// One step of Newton's method along the normal, whose error is the height's square times the curvature.
+  /// One step of Newton's method along the normal. All the sites of a facet take the slope at the last, which changes
+  /// little within a cell and saves half the evaluations.
   void measure(const LevelSet& level_set, Index first, Index last) {
     constexpr double step_share = 1e-3;
     const Mesh& mesh = facets_.mesh();
+    const std::size_t count = bubbles_.sites().size();
     std::vector<Point> places;
     for (Index facet = first; facet < last; ++facet) {
+      for (const Weights& site : bubbles_.sites()) places.push_back(point_at(mesh, facet, site));
       const Vec<3> step = step_share * longest_edge(mesh, facet) * facet_normal(mesh, facet, corners_);
-      for (const Weights& site : bubbles_.sites()) {
-        const Point place = point_at(mesh, facet, site);
-        places.insert(places.end(), {place, to_point(to_vec(place) + step)});
-      }
+      places.push_back(to_point(to_vec(places.back()) + step));
     }
     const std::vector<double> values = level_set(places);
-    for (std::size_t i = 0; i < places.size(); i += 2) {
-      const double rise = values[i + 1] - values[i];
-      const double steps = -values[i] / std::abs(rise);
-      // A level set that jumps or is level has no slope to go by, and its facets stand for it.
-      const bool is_near = std::abs(steps) * step_share < 0.5;
-      heights_.push_back(static_cast<float>(is_near ? steps * distance(places[i], places[i + 1]) : 0));
-      if (heights_.size() % bubbles_.sites().size() == 0) points_outwards_.push_back(rise > 0);
+    for (std::size_t above = count; above < places.size(); above += count + 1) {
+      const double rise = values[above] - values[above - 1];
+      const double step = distance(places[above], places[above - 1]);
+      points_outwards_.push_back(rise > 0);
+      for (const double value : std::span(values).subspan(above - count, count)) {
+        const double steps = -value / std::abs(rise);
+        // A level set that jumps or is level has no slope to go by, and its facets stand for it.
+        const bool is_near = std::abs(steps) * step_share < 0.5;
+        heights_.push_back(static_cast<float>(is_near ? steps * step : 0));
+      }
     }
   }
 
