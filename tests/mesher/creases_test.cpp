@@ -160,6 +160,22 @@ BOOST_AUTO_TEST_CASE(a_formula_for_size_and_a_far_origin_change_nothing) {
   BOOST_CHECK_CLOSE_FRACTION(measure(mesh), 1e6 * brick_volume, 1e-7);
 }
 
+BOOST_AUTO_TEST_CASE(creases_are_found_where_the_mesh_is_symmetric_about_them) {
+  const Field size = [](const Point& p) { return 0.08 + 0.2 * std::abs(p[0] + p[1]); };
+  BOOST_CHECK_CLOSE_FRACTION(measure(triangulate({ImplicitShape{centred_cube, brick}}, {.size = size})), brick_volume,
+                             1e-10);
+}
+
+BOOST_AUTO_TEST_CASE(a_rough_level_set_is_rounded_off_with_a_warning) {
+  const Field pebbles = [](const Point& p) {
+    return p[2] - 0.1 * (std::abs(std::sin(15 * p[0])) + std::abs(std::sin(15 * p[1])));
+  };
+  Warnings warnings;
+  check_sound(triangulate({ImplicitShape{centred_cube, pebbles}}, {.size = 0.2}, &warnings), 0.2);
+  BOOST_REQUIRE(!warnings.empty());
+  BOOST_TEST(warnings[0].find("more creases than cells of this size can follow") != std::string::npos);
+}
+
 BOOST_AUTO_TEST_CASE(corners_are_kept_in_the_plane) {
   for (const double angle : {0.0, 0.5, 1.3}) {
     const Field ell = [c = std::cos(angle), s = std::sin(angle)](const Point& p) {

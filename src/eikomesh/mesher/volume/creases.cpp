@@ -132,11 +132,14 @@ std::vector<Vec<3>> normals_at(const LevelSet& level_set, std::span<const Point>
 }
 
 /// A chord of a smooth surface makes nearly equal angles with the normals at its ends. One across a crease does so
-/// only if the crease is halfway, and other chords then find it.
+/// only if the crease is halfway. Other chords then find it, unless the mesh is symmetric about the crease, so a turn
+/// that no resolved surface makes within a cell is always searched.
 bool may_span_crease(const TangentPlane& one, const TangentPlane& other) {
   constexpr double least_lopsidedness = 0.3;
+  constexpr double cosine_of_45_degrees = 0.7;
   const double squared_sine = one.normal.cross(other.normal).squaredNorm();
   if (squared_sine < least_crease_angle * least_crease_angle) return false;
+  if (one.normal.dot(other.normal) < cosine_of_45_degrees) return true;
   const Vec<3> chord = other.point - one.point;
   return std::abs((one.normal + other.normal).dot(chord)) >
          least_lopsidedness * std::sqrt(squared_sine * chord.squaredNorm());
@@ -153,7 +156,8 @@ RootsOnEdges roots_around(const LevelSet& level_set, const Vec<3>& centre, doubl
     const Vec<3> direction(at[0] - half, at[1] - half, at[2] - half);
     if (direction.lpNorm<Eigen::Infinity>() < half) return;
     numbers[at] = static_cast<Index>(nodes.size());
-    nodes.push_back(to_point(centre + radius * direction.normalized()));
+    // The shift keeps the grid from being symmetric about a crease along an axis.
+    nodes.push_back(to_point(centre + radius * (direction + Vec<3>(0.13, 0.29, -0.21)).normalized()));
   });
   const std::vector<double> values = level_set(nodes);
   RootsOnEdges found;
