@@ -60,7 +60,8 @@ Json level_json(const Level& level) {
               {"mesh_seconds", level.mesh_seconds},
               {"solve_seconds", level.solve_seconds},
               {"scheme", scheme_name(level.scheme)},
-              {"visits_per_node", level.visits_per_node}};
+              {"visits_per_node", level.visits_per_node},
+              {"first_order_share", level.first_order_share}};
   if (level.fixed_point) object["fixed_point"] = fixed_point_json(*level.fixed_point);
   return object;
 }

@@ -97,8 +97,13 @@ void report_solution(Report& report, const Solution& solution) {
   report.json["unreached"] = solution.unreached();
   report.json["scheme"] = scheme_name(solution.scheme);
   report.json["visits_per_node"] = solution.visits_per_node;
+  report.json["first_order_share"] = solution.first_order_share;
   report.json["u"] = {{"min", lowest}, {"max", highest}};
-  report.line("scheme", "{}, {:.2f} visits per node", scheme_name(solution.scheme), solution.visits_per_node);
+  const bool may_fall_back = solution.scheme == Scheme::second_order;
+  report.line("scheme", "{}, {:.2f} visits per node{}", scheme_name(solution.scheme), solution.visits_per_node,
+              may_fall_back
+                  ? fmt::format("; {:.3g}% of the nodes fell back to first order", 100 * solution.first_order_share)
+                  : "");
 
   if (const auto& fixed_point = solution.fixed_point) {
     report.json["fixed_point"] = fixed_point_json(*fixed_point);

@@ -7,6 +7,7 @@
 
 #include "eikomesh/solver/marching/march.h"
 #include "eikomesh/solver/marching/plain_steps.h"
+#include "eikomesh/solver/marching/sight_lines.h"
 #include "solver/cases.h"
 
 namespace eikomesh::testing {
@@ -31,7 +32,7 @@ struct Replay {
       : setting(std::make_shared<const Setting>(mesh, Coefficients(mesh, medium), options)),
         stencil(*setting),
         start(setting, sources),
-        nodes(mesh.node_count()),
+        nodes(mesh.node_count(), has_sight_lines(*setting)),
         update(*setting, stencil, start, nodes) {
     std::ranges::copy(March<Dim>(*setting, stencil, start, {}).run(solution), nodes.sides.begin());
     std::ranges::copy(solution.gradient, nodes.gradients.begin());
@@ -76,7 +77,8 @@ bool check_plain_step(Replay<Dim>& replay, Index node, Index number) {
   BOOST_REQUIRE(sector.batch.size() + sector.drawn.size() == 1);
   if (sector.batch.empty()) return false;
 
-  BOOST_REQUIRE(!expected.on_rim && !expected.at_kink);
+  BOOST_REQUIRE(!expected.on_rim);
+  BOOST_REQUIRE(!expected.at_kink);
   BOOST_REQUIRE_SMALL(sector.values[0] - expected.arrival.u, 1e-8 * expected.length);
   BOOST_REQUIRE_SMALL(distance(replay.nodes.gradients[node], expected.arrival.gradient), 1e-6);
   BOOST_REQUIRE(replay.nodes.sources[node] == expected.arrival.source);

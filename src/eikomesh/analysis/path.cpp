@@ -3,6 +3,7 @@
 #include <tbb/parallel_for.h>
 
 #include "eikomesh/analysis/tracing/descent.h"
+#include "eikomesh/analysis/tracing/flow_path.h"
 #include "eikomesh/analysis/tracing/straightening.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/vectors.h"
@@ -74,6 +75,11 @@ Path trace_path(const Solution& solution, const Point& receiver) {
       std::ranges::min(places, {}, [&](const Location& one) { return solution.reader->value(solution, one); });
 
   const tracing::Terrain terrain(setting);
+  if (std::optional<Path> path = tracing::follow_flow(solution, place)) {
+    path->points.front() = terrain.site_at(place, receiver).point;
+    reach_stated_ends(*path, *solution.reader, place, receiver);
+    return std::move(*path);
+  }
   std::optional<tracing::Homecoming> way = tracing::descend(terrain, solution, terrain.site_at(place, receiver));
   if (!way) return {.status = PathStatus::failed};
   way->route = tracing::straightened(terrain, std::move(way->route));

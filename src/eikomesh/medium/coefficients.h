@@ -30,22 +30,31 @@ class Velocities {
   std::span<const double> speeds() const { return entries_; }
   std::span<double> speeds() { return entries_; }
 
-  Mat<3> matrix(Index i) const {
+  Mat<3> matrix(std::size_t i) const {
     if (isotropic_) return entries_[i] * Mat<3>::Identity();
-    const double* s = &entries_[static_cast<std::size_t>(i) * 6];
+    const double* s = &entries_[i * 6];
     Mat<3> result;
     result << s[0], s[3], s[4], s[3], s[1], s[5], s[4], s[5], s[2];
     return result;
   }
 
-  void set(Index i, const Mat<3>& s) {
-    if (isotropic_) {
-      entries_[i] = std::max(s(0, 0), 0.0);
+  /// `speed` or `matrix`, by the type that is asked for.
+  template <typename Velocity>
+  Velocity get(std::size_t i) const {
+    if constexpr (std::is_same_v<Velocity, double>) {
+      return entries_[i];
     } else {
-      std::ranges::copy(std::array{s(0, 0), s(1, 1), s(2, 2), s(0, 1), s(0, 2), s(1, 2)},
-                        &entries_[static_cast<std::size_t>(i) * 6]);
+      return matrix(i);
     }
   }
+
+  /// The inverse of `get`.
+  void store(std::size_t i, double speed) { entries_[i] = speed; }
+  void store(std::size_t i, const Mat<3>& s) {
+    std::ranges::copy(std::array{s(0, 0), s(1, 1), s(2, 2), s(0, 1), s(0, 2), s(1, 2)}, &entries_[i * 6]);
+  }
+
+  void set(Index i, const Mat<3>& s) { isotropic_ ? store(i, std::max(s(0, 0), 0.0)) : store(i, s); }
 
   void append(const Mat<3>& s) {
     resize(size() + 1);

@@ -170,6 +170,17 @@ std::optional<Point> find_rank_deficiency(const Mesh& mesh, const SampledMedium&
   return std::nullopt;
 }
 
+bool spans_planes(const Mesh& mesh, const SampledMedium& medium) {
+  for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
+    int rank = medium.is_blocked(cell) ? 2 : 0;
+    for (int k = 0; rank < 2 && k < mesh.nodes_per_cell(); ++k) {
+      rank = std::max(rank, rank_of(medium.velocities().matrix(medium.sample(cell, k)), mesh.dimension()));
+    }
+    if (rank < 2) return false;
+  }
+  return true;
+}
+
 void check_cut_is_sealed(const Mesh& mesh, const SampledMedium& medium) {
   const std::vector<CutFacet> facets = open_cut_facets(mesh, medium);
   auto bends = bends_at_nodes(facets);

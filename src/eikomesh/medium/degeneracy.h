@@ -23,6 +23,9 @@ int rank_of(const Mat<3>& velocity, int dimension);
 /// A place in a region where sigma lacks full rank, if there is such a region.
 std::optional<Point> find_rank_deficiency(const Mesh& mesh, const SampledMedium& medium);
 
+/// Whether sigma has at least two directions in every open cell.
+bool spans_planes(const Mesh& mesh, const SampledMedium& medium);
+
 /// Throws InputError, naming the place, if sigma can cross the declared Sigma_0.
 void check_cut_is_sealed(const Mesh& mesh, const SampledMedium& medium);
 

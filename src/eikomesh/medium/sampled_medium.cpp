@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "eikomesh/medium/jumps.h"
+#include "eikomesh/medium/sites.h"
 #include "eikomesh/mesh/large_array.h"
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
@@ -13,25 +15,6 @@ namespace {
 
 /// How far towards the centroid a corner is sampled, where the value at the node may belong to another cell.
 constexpr double inset = 1e-4;
-
-/// So many places are evaluated at a time, so that their values stay in the cache.
-constexpr Index sites_per_batch = 4096;
-
-/// `site(i)` gives a cell and a point in it.
-template <typename Site>
-Velocities evaluate_sites(Coefficients& coefficients, Index count, const Site& site, bool tolerant) {
-  Velocities velocities(coefficients.is_isotropic());
-  velocities.reserve(count);
-  std::vector<Index> cells;
-  std::vector<Point> points;
-  for (Index first = 0; first < count; first += sites_per_batch) {
-    cells.resize(std::min(sites_per_batch, count - first));
-    points.resize(cells.size());
-    for (Index i = 0; i < std::ssize(cells); ++i) std::tie(cells[i], points[i]) = site(first + i);
-    coefficients.evaluate(cells, points, tolerant, velocities);
-  }
-  return velocities;
-}
 
 /// Returns f / speed at the centroids. `take(first, centres)` gets the velocities there, a run of cells at a time;
 /// for a uniform medium, only those of the first cell.
@@ -56,56 +39,55 @@ std::vector<double> sample_centres(const Mesh& mesh, Coefficients& coefficients,
   return slowness;
 }
 
+/// What the value at a cell's centroid says of those at its corners.
+enum class Course { linear, smooth, doubtful };
+
+/// A relative miss below this is rounding.
+constexpr double rounding_miss = 1e-9;
+
 /// Whether the value at the centroid is near enough to the mean of the corners' for the cell to hold no jump.
 /// A jump moves it by at least a quarter of their spread. So does a smooth extremum, but by little of the value itself.
 bool is_near_mean(double miss, double spread, double size) { return miss <= 0.2 * spread + 5e-3 * size; }
 
+double largest_entry(double velocity) { return std::abs(velocity); }
+double largest_entry(const Mat<3>& velocity) { return velocity.cwiseAbs().maxCoeff<Eigen::PropagateNaN>(); }
+
+template <std::size_t N, typename Velocity>
+Course course_of(const Velocities& values, const Index* samples, const Velocity& centre) {
+  std::array<Velocity, N> corners;
+  Scalars<N> middle;
+  for (std::size_t k = 0; k < N; ++k)
+    std::tie(corners[k], middle[k]) = std::pair(values.get<Velocity>(samples[k]), 1.0 / N);
+  const double size = largest_entry(centre);
+  const double miss = largest_entry(Velocity(blend(corners, middle) - centre));
+  if (miss <= rounding_miss * size) return Course::linear;
+  double spread = 0;
+  for (std::size_t edge = 0; edge < N * (N - 1) / 2; ++edge) {
+    spread =
+        std::max(spread, largest_entry(Velocity(corners[simplex_edges[edge][0]] - corners[simplex_edges[edge][1]])));
+  }
+  if (is_near_mean(miss, spread, size)) return Course::smooth;
+  // A linear slowness may be too steep for that test. Its samples inside a cell are off by about `inset`.
+  const Velocity harmonic = CellVelocity<N, Velocity>::through(corners, true).at(middle);
+  return largest_entry(Velocity(harmonic - centre)) <= 10 * inset * size ? Course::smooth : Course::doubtful;
+}
+
+/// For a run of cells in an isotropic medium, with no obstacle. It is the common case, and quick.
 template <int Corners>
-inline bool speeds_look_linear(std::span<const double> speeds, const Index* samples, double centre) {
-  double sum = speeds[samples[0]];
-  double low = sum;
-  double high = sum;
-  for (int k = 1; k < Corners; ++k) {
-    sum += speeds[samples[k]];
-    low = std::min(low, speeds[samples[k]]);
-    high = std::max(high, speeds[samples[k]]);
+bool all_are_linear(const Mesh& mesh, std::span<const double> speeds, Index first, const Velocities& centres) {
+  const Index* cell = mesh.cell(first).data();
+  for (const double centre : centres.speeds()) {
+    double sum = 0;
+    for (int k = 0; k < Corners; ++k) sum += speeds[*cell++];
+    if (!(std::abs(sum * (1.0 / Corners) - centre) < rounding_miss * centre)) return false;
   }
-  return is_near_mean(std::abs(sum * (1.0 / Corners) - centre), high - low, centre);
+  return true;
 }
 
-bool matrices_look_linear(const Velocities& corners, std::span<const Index> samples, const Mat<3>& centre) {
-  Mat<3> sum = Mat<3>::Zero();
-  Mat<3> low = corners.matrix(samples[0]);
-  Mat<3> high = low;
-  for (const Index sample : samples) {
-    const Mat<3> value = corners.matrix(sample);
-    sum += value;
-    low = low.cwiseMin(value);
-    high = high.cwiseMax(value);
-  }
-  return sum.allFinite() && is_near_mean((sum / samples.size() - centre).cwiseAbs().maxCoeff(), (high - low).maxCoeff(),
-                                         centre.diagonal().maxCoeff());
-}
-
-inline bool looks_linear(const Velocities& corners, std::span<const Index> samples, const Velocities& centres,
-                         Index centre) {
-  if (!corners.is_isotropic()) return matrices_look_linear(corners, samples, centres.matrix(centre));
-  return samples.size() == 3 ? speeds_look_linear<3>(corners.speeds(), samples.data(), centres.speed(centre))
-                             : speeds_look_linear<4>(corners.speeds(), samples.data(), centres.speed(centre));
-}
-
-/// For a run of cells in an isotropic medium, with no obstacle.
-bool all_look_linear(const Mesh& mesh, const Velocities& nodes, Index first, const Velocities& centres) {
-  const auto all_with = [&](auto corners) {
-    const Index* cell = mesh.cell(first).data();
-    for (const double centre : centres.speeds()) {
-      if (!(centre > 0 && speeds_look_linear<corners>(nodes.speeds(), cell, centre))) return false;
-      cell += corners;
-    }
-    return true;
-  };
-  return mesh.dimension() == 2 ? all_with(std::integral_constant<int, 3>{})
-                               : all_with(std::integral_constant<int, 4>{});
+Course course_in(const SampledMedium& medium, const Velocities& values, const Index* samples, const Velocities& centres,
+                 Index centre) {
+  return medium.with_types(
+      [&]<std::size_t N, typename Velocity>() { return course_of<N>(values, samples, centres.get<Velocity>(centre)); });
 }
 
 /// The nodes at which the mesh's labels allow for a jump.
@@ -123,7 +105,10 @@ std::vector<bool> nodes_on_declared_jumps(const Mesh& mesh, std::vector<bool> ma
 }  // namespace
 
 SampledMedium::SampledMedium(const Mesh& mesh, Coefficients& coefficients, Warnings& warnings)
-    : mesh_(mesh), corners_(mesh.nodes_per_cell()), velocities_(coefficients.is_isotropic()) {
+    : mesh_(mesh),
+      corners_(mesh.nodes_per_cell()),
+      velocities_(coefficients.is_isotropic()),
+      bulges_(coefficients.is_isotropic()) {
   if (coefficients.varies_in_cells()) {
     layout_ = Layout::by_corner;
     sample_corners(coefficients, warnings);
@@ -170,30 +155,103 @@ void SampledMedium::sample_corners(Coefficients& coefficients, Warnings& warning
   const std::vector<Index> jumps = all_jump ? std::vector<Index>{} : sample_nodes(coefficients);
   auto next_jump = jumps.begin();
 
-  std::vector<Index> apart;  // Cells that cannot share the values at their nodes.
+  std::vector<Index> apart;  // Cells that may not be able to share the values at their nodes.
   Velocities their_centres(is_isotropic());
+  Velocities all_centres(is_isotropic());  // Kept once a cell has shown that the medium is not linear.
+  const auto all_linear = corners_ == 3 ? all_are_linear<3> : all_are_linear<4>;
   cell_slowness_ = sample_centres(mesh_, coefficients, [&](Index first, const Velocities& centres) {
     const Index count = centres.size();
     const bool any_jump = all_jump || (next_jump != jumps.end() && *next_jump < first + count);
-    if (is_isotropic() && !any_jump && all_look_linear(mesh_, velocities_, first, centres)) return;
-    for (Index i = 0; i < count; ++i) {
+    bool bends = all_centres.size() > 0;
+    const bool plain = is_isotropic() && !any_jump && all_linear(mesh_, velocities_.speeds(), first, centres);
+    for (Index i = 0; !plain && i < count; ++i) {
       const Index cell = first + i;
-      const bool stops = centres.magnitude(i) == 0;
       const bool is_listed = next_jump != jumps.end() && *next_jump == cell;
       if (is_listed) ++next_jump;
-      if (!stops && !all_jump && !is_listed && looks_linear(velocities_, mesh_.cell(cell), centres, i)) continue;
-      if (stops) block(cell);
+      if (centres.magnitude(i) == 0) block(cell);
+      const Course course = is_blocked(cell) || all_jump || is_listed
+                                ? Course::doubtful
+                                : course_in(*this, velocities_, mesh_.cell(cell).data(), centres, i);
+      bends = bends || course == Course::smooth;
+      if (course != Course::doubtful) continue;
       apart.push_back(cell);
       their_centres.append(centres.matrix(i));
     }
+    if (bends) keep_centres(first, centres, all_centres);
   });
+  if (all_centres.size() > 0) {
+    std::vector<bool> is_continuous(mesh_.cell_count(), true);
+    for (const Index cell : jumps) is_continuous[cell] = false;
+    for (Index i = 0; i < std::ssize(apart); ++i) {
+      all_centres.set(apart[i], their_centres.matrix(i));
+      if (is_blocked(apart[i])) is_continuous[apart[i]] = false;
+    }
+    const std::vector<char> fits = fit_shared_edges(coefficients, all_centres, is_continuous);
+    std::erase_if(apart, [&](Index cell) { return fits[cell] != 0; });
+    their_centres.resize(0);
+    for (const Index cell : apart) their_centres.append(all_centres.matrix(cell));
+  }
   if (!apart.empty()) sample_inside(coefficients, their_centres, apart, warnings);
+}
+
+/// Appends a run of values to those of all cells. Cells that were passed over are linear.
+void SampledMedium::keep_centres(Index first, const Velocities& centres, Velocities& all) const {
+  if (all.size() == 0) all.reserve(mesh_.cell_count());
+  while (all.size() < first) all.append(centre_velocity(all.size()));
+  all.append(centres);
+}
+
+/// Whether an isotropic speed has its nodes' values just inside a cell's corners.
+bool SampledMedium::is_continuous_at_corners(Index cell, const Velocities& inside, Index first) const {
+  if (!is_isotropic() || node_samples_ == 0 || is_blocked(cell)) return false;
+  for (int k = 0; k < corners_; ++k) {
+    const double speed = velocities_.speed(mesh_.cell(cell)[k]);
+    if (!(std::abs(inside.speed(first + k) - speed) < 100 * inset * speed)) return false;
+  }
+  return true;
+}
+
+/// Spreads what the cells cannot resolve over their neighbours, as a linear slowness with the right integral.
+void SampledMedium::average_around(Coefficients& coefficients, std::span<const Index> cells) {
+  std::vector<Index> nodes;
+  for (const Index cell : cells) std::ranges::copy(mesh_.cell(cell), std::back_inserter(nodes));
+  std::ranges::sort(nodes);
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  std::erase_if(nodes, [&](Index node) { return is_marked(is_split_, node); });
+  const std::vector<double> slowness = mean_slowness_around(mesh_, coefficients, nodes);
+  allow_bulges();
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    velocities_.store(nodes[i], 1 / slowness[i]);
+    for (const Index cell : mesh_.topology().cells_at(nodes[i])) drop_bulges(cell, true);
+  }
+}
+
+void SampledMedium::take_own_samples(Index cell, const Velocities& inside, Index first, const Mat<3>& centre,
+                                     bool is_smooth) {
+  if (own_corner_samples_.empty()) own_corner_samples_.assign(mesh_.cells().begin(), mesh_.cells().end());
+  corner_samples_ = own_corner_samples_;
+  if (!is_linear()) drop_bulges(cell, false);
+  for (int k = 0; k < corners_; ++k) {
+    if (is_smooth || k == 0) {
+      velocities_.append(is_smooth ? Mat<3>(centre + (inside.matrix(first + k) - centre) / (1 - inset)) : centre);
+    }
+    own_corner_samples_[cell * corners_ + k] = velocities_.size() - 1;
+    is_split_[mesh_.cell(cell)[k]] = true;
+  }
+}
+
+bool SampledMedium::stops_at_a_corner(Index cell, const Velocities& inside, Index first, double centre) const {
+  for (int k = 0; k < corners_; ++k) {
+    // No path reaches a node where all speeds vanish, even if they only tend to zero there.
+    const Index node = mesh_.cell(cell)[k];
+    const bool vanishes = node < node_samples_ && !on_cut_[node] && velocities_.magnitude(node) == 0;
+    if (inside.magnitude(first + k) <= (vanishes ? 10 * inset * centre : 0)) return true;
+  }
+  return false;
 }
 
 void SampledMedium::sample_inside(Coefficients& coefficients, const Velocities& centres, std::span<const Index> cells,
                                   Warnings& warnings) {
-  own_corner_samples_.assign(mesh_.cells().begin(), mesh_.cells().end());
-  corner_samples_ = own_corner_samples_;
   const auto near_corner = [&](Index i) {
     const Index cell = cells[i / corners_];
     return std::pair(cell, between(mesh_.point(mesh_.cell(cell)[i % corners_]), centroid(mesh_, cell), inset));
@@ -202,31 +260,36 @@ void SampledMedium::sample_inside(Coefficients& coefficients, const Velocities& 
       evaluate_sites(coefficients, static_cast<Index>(cells.size()) * corners_, near_corner, false);
 
   Index thin_obstacle = no_index;
+  std::vector<Index> doubtful;
+  std::vector<Index> unresolved;
+  std::vector<Index> curved;
+  Velocities their_centres(is_isotropic());
   for (Index i = 0; i < std::ssize(cells); ++i) {
     const Index cell = cells[i];
-    const std::array<Index, 4> near{i * corners_, i * corners_ + 1, i * corners_ + 2, i * corners_ + 3};
-    const bool linear = looks_linear(inside, std::span(near).first(corners_), centres, i);
-    bool stops_at_a_corner = false;
-    for (int k = 0; k < corners_; ++k) {
-      if (linear || k == 0) {
-        const Mat<3> centre = centres.matrix(i);
-        velocities_.append(linear ? Mat<3>(centre + (inside.matrix(near[k]) - centre) / (1 - inset)) : centre);
-      }
-      own_corner_samples_[cell * corners_ + k] = velocities_.size() - 1;
-      const Index node = mesh_.cell(cell)[k];
-      is_split_[node] = true;
-      // No path reaches a node where all speeds vanish, even if they only tend to zero there.
-      const bool vanishes = node < node_samples_ && !on_cut_[node] && velocities_.magnitude(node) == 0;
-      stops_at_a_corner |= inside.magnitude(near[k]) <= (vanishes ? 10 * inset * centres.magnitude(i) : 0);
+    const Index first = i * corners_;
+    const Course course =
+        course_in(*this, inside, std::array{first, first + 1, first + 2, first + 3}.data(), centres, i);
+    const bool stops = stops_at_a_corner(cell, inside, first, centres.magnitude(i));
+    if (is_blocked(cell) && !stops && !coefficients.varies_by_cell()) thin_obstacle = cell;
+    if (stops) block(cell);
+    if (course == Course::doubtful && !is_blocked(cell)) doubtful.push_back(cell);
+    if (course == Course::doubtful && is_continuous_at_corners(cell, inside, first)) {
+      unresolved.push_back(cell);
+      continue;
     }
-    if (is_blocked(cell) && !stops_at_a_corner && !coefficients.varies_by_cell()) thin_obstacle = cell;
-    if (stops_at_a_corner) block(cell);
+    take_own_samples(cell, inside, first, centres.matrix(i), course != Course::doubtful);
+    if (course != Course::smooth || is_blocked(cell)) continue;
+    curved.push_back(cell);
+    their_centres.append(centres.matrix(i));
   }
+  if (!curved.empty()) fit_inner_edges(coefficients, their_centres, curved);
+  if (!unresolved.empty()) average_around(coefficients, unresolved);
   if (thin_obstacle != no_index) {
     warnings.push_back(message("an obstacle near ", centroid(mesh_, thin_obstacle),
                                " is thinner than the cells, so paths may pass through it; declare its sides as "
                                "interfaces or refine the mesh"));
   }
+  warn_of_hidden_jumps(mesh_, coefficients, doubtful, warnings);
 }
 
 Index SampledMedium::sample_at(Index cell, Index node) const {
@@ -247,9 +310,16 @@ Index SampledMedium::node_sample(Index node) const {
 
 Mat<3> SampledMedium::velocity(Index cell, const Weights& weights) const {
   if (is_constant_in_cells()) return velocities_.matrix(sample(cell, 0));
-  Mat<3> sum = Mat<3>::Zero();
-  for (int k = 0; k < corners_; ++k) sum += weights[k] * velocities_.matrix(sample(cell, k));
-  return sum;
+  return with_types([&]<std::size_t N, typename Velocity>() -> Mat<3> {
+    return in_cell<N, Velocity>(cell).at(leading<N>(weights)) * Mat<3>::Identity();
+  });
+}
+
+double SampledMedium::chord_cost(Index cell, const Weights& from, const Weights& to, const Vec<3>& step) const {
+  return with_types([&]<std::size_t N, typename Velocity>() {
+    if (is_constant_in_cells()) return step_cost(velocities_.get<Velocity>(sample(cell, 0)), step);
+    return in_cell<N, Velocity>(cell).chord_cost(leading<N>(from), leading<N>(to), step);
+  });
 }
 
 Mat<3> SampledMedium::centre_velocity(Index cell) const {

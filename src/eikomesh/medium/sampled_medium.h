@@ -3,12 +3,11 @@
 #include <vector>
 
 #include "eikomesh/error.h"
-#include "eikomesh/medium/coefficients.h"
-#include "eikomesh/mesh/geometry.h"
+#include "eikomesh/medium/cell_velocity.h"
 
 namespace eikomesh {
 
-/// A medium as the solver sees it: the velocity matrix is linear in each cell, and may jump from cell to cell.
+/// A medium as the solver sees it: the velocity matrix is a CellVelocity in each cell, and may jump from cell to cell.
 /// Each corner of a cell refers to a sample; where the medium is continuous, the cells at a node share one.
 class SampledMedium {
  public:
@@ -21,6 +20,27 @@ class SampledMedium {
   bool is_isotropic() const { return velocities_.is_isotropic(); }
   bool is_uniform() const { return layout_ == Layout::uniform; }
   bool is_constant_in_cells() const { return layout_ == Layout::uniform || layout_ == Layout::by_cell; }
+
+  /// Whether the corners' samples tell all: the velocity is linear in every cell.
+  bool is_linear() const { return has_linear_slowness_.empty(); }
+
+  /// Calls `work.operator()<N, Velocity>()` with the number of a cell's corners, and double or Mat<3>.
+  template <typename Work>
+  decltype(auto) with_types(const Work& work) const {
+    if (is_isotropic())
+      return corners_ == 3 ? work.template operator()<3, double>() : work.template operator()<4, double>();
+    return corners_ == 3 ? work.template operator()<3, Mat<3>>() : work.template operator()<4, Mat<3>>();
+  }
+
+  template <std::size_t N, typename Velocity>
+  CellVelocity<N, Velocity> in_cell(Index cell) const {
+    const bool linear_slowness = !is_linear() && has_linear_slowness_[cell] != 0;
+    auto result = CellVelocity<N, Velocity>::through(corner_velocities<N, Velocity>(cell), linear_slowness);
+    for (int edge = 0; !is_linear() && edge < result.edges; ++edge) {
+      result.bulges[edge] = bulges_.get<Velocity>(static_cast<std::size_t>(cell) * result.edges + edge);
+    }
+    return result;
+  }
 
   Index sample(Index cell, int corner) const {
     if (layout_ == Layout::uniform) return 0;
@@ -63,6 +83,9 @@ class SampledMedium {
   Mat<3> velocity(Index cell, const Weights& weights) const;
   Mat<3> centre_velocity(Index cell) const;
 
+  /// The cost of the straight `step` between two places in a cell.
+  double chord_cost(Index cell, const Weights& from, const Weights& to, const Vec<3>& step) const;
+
   /// Marks the obstacles. Empty if there are none.
   const std::vector<bool>& blocked() const { return blocked_; }
   bool is_blocked(Index cell) const { return !blocked_.empty() && is_marked(blocked_, cell); }
@@ -76,15 +99,40 @@ class SampledMedium {
   /// Returns the cells at nodes where the medium may jump, in ascending order.
   std::vector<Index> sample_nodes(Coefficients& coefficients);
   void sample_corners(Coefficients& coefficients, Warnings& warnings);
+  void keep_centres(Index first, const Velocities& centres, Velocities& all) const;
   void sample_inside(Coefficients& coefficients, const Velocities& centres, std::span<const Index> cells,
                      Warnings& warnings);
+  bool is_continuous_at_corners(Index cell, const Velocities& inside, Index first) const;
+  void average_around(Coefficients& coefficients, std::span<const Index> cells);
+  void take_own_samples(Index cell, const Velocities& inside, Index first, const Mat<3>& centre, bool is_smooth);
+  bool stops_at_a_corner(Index cell, const Velocities& inside, Index first, double centre) const;
   void block(Index cell);
+
+  // In bulges.cpp.
+  void allow_bulges();
+  void drop_bulges(Index cell, bool linear_slowness);
+  /// `centres` has a value for every cell. Returns which of the wanted cells were fitted.
+  std::vector<char> fit_shared_edges(Coefficients& coefficients, const Velocities& centres,
+                                     const std::vector<bool>& is_wanted);
+  /// For cells with samples of their own. `centres` has a value for each of them.
+  void fit_inner_edges(Coefficients& coefficients, const Velocities& centres, std::span<const Index> cells);
+  template <std::size_t N, typename Velocity, typename Fitter, typename ValueAt>
+  bool fit_cell(const Fitter& fitter, Index cell, const Velocity& centre, const ValueAt& value_at);
+
+  template <std::size_t N, typename Velocity>
+  std::array<Velocity, N> corner_velocities(Index cell) const {
+    std::array<Velocity, N> values;
+    for (std::size_t k = 0; k < N; ++k) values[k] = velocities_.get<Velocity>(sample(cell, k));
+    return values;
+  }
 
   Mesh mesh_;
   int corners_;
   Layout layout_ = Layout::uniform;
   Velocities velocities_;
-  Index node_samples_ = 0;  ///< The first samples are those at the nodes, if there are any.
+  Velocities bulges_;                      ///< For each cell and edge. Empty if the medium is linear.
+  std::vector<char> has_linear_slowness_;  ///< For each cell. Empty likewise.
+  Index node_samples_ = 0;                 ///< The first samples are those at the nodes, if there are any.
   std::vector<Index> own_corner_samples_;
   std::span<const Index> corner_samples_;  ///< The mesh's cells, until a cell needs samples of its own.
   std::vector<bool> on_cut_;

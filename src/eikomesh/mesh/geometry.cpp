@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "eikomesh/mesh/topology.h"
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/mesh/weight_gradients.h"
 
 namespace eikomesh {
 
@@ -12,20 +12,6 @@ namespace {
 
 Vec<3> edge_to_corner(const Mesh& mesh, Index cell, int corner) {
   return to_vec(mesh.point(mesh.cell(cell)[corner])) - to_vec(mesh.point(mesh.cell(cell)[0]));
-}
-
-/// Its columns are the gradients of the weights of corners 1, 2 and 3.
-Mat<3> weight_gradients(const Mesh& mesh, Index cell) {
-  const Vec<3> a = edge_to_corner(mesh, cell, 1);
-  const Vec<3> b = edge_to_corner(mesh, cell, 2);
-  const Vec<3> normal = a.cross(b);
-  const Vec<3> c = mesh.dimension() == 2 ? normal : edge_to_corner(mesh, cell, 3);
-  const double scale = 1 / normal.dot(c);
-  Mat<3> gradients;
-  gradients.col(0) = scale * b.cross(c);
-  gradients.col(1) = scale * c.cross(a);
-  gradients.col(2) = (mesh.dimension() == 2 ? 0 : scale) * normal;
-  return gradients;
 }
 
 /// As point_at does it, from offsets.
@@ -42,6 +28,19 @@ void find_centroids(const Mesh& mesh, Index first, std::span<Point> points) {
 }
 
 }  // namespace
+
+Mat<3> weight_gradients(const Mesh& mesh, Index cell) {
+  const Vec<3> a = edge_to_corner(mesh, cell, 1);
+  const Vec<3> b = edge_to_corner(mesh, cell, 2);
+  const Vec<3> normal = a.cross(b);
+  const Vec<3> c = mesh.dimension() == 2 ? normal : edge_to_corner(mesh, cell, 3);
+  const double scale = 1 / normal.dot(c);
+  Mat<3> gradients;
+  gradients.col(0) = scale * b.cross(c);
+  gradients.col(1) = scale * c.cross(a);
+  gradients.col(2) = (mesh.dimension() == 2 ? 0 : scale) * normal;
+  return gradients;
+}
 
 double cell_measure(const Mesh& mesh, Index cell) {
   const Vec<3> normal = edge_to_corner(mesh, cell, 1).cross(edge_to_corner(mesh, cell, 2));

@@ -15,6 +15,12 @@ using Corners = std::array<Vec<3>, N>;
 template <std::size_t N>
 using Scalars = std::array<double, N>;
 
+/// The corners i > j of each edge. A simplex with fewer corners has the first of them.
+inline constexpr std::array<std::array<int, 2>, 6> simplex_edges{{{1, 0}, {2, 0}, {2, 1}, {3, 0}, {3, 1}, {3, 2}}};
+
+/// The place in simplex_edges of the edge between two corners.
+constexpr int simplex_edge(int i, int j) { return i > j ? i * (i - 1) / 2 + j : j * (j - 1) / 2 + i; }
+
 template <typename T, std::size_t N>
 std::array<T, N - 1> without(const std::array<T, N>& items, std::size_t dropped) {
   std::array<T, N - 1> rest;

@@ -109,7 +109,8 @@ Study converge(const Problem& problem, std::vector<double> sizes, const Progress
                        .solve_seconds = outcome.solve_seconds,
                        .scheme = outcome.solution.scheme,
                        .visits_per_node = outcome.solution.visits_per_node,
-                       .fixed_point = outcome.solution.fixed_point};
+                       .fixed_point = outcome.solution.fixed_point,
+                       .first_order_share = outcome.solution.first_order_share};
   }
   fill_in_orders(study);
   return study;

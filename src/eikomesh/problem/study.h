@@ -23,6 +23,7 @@ struct Level {
   Scheme scheme = Scheme::automatic;
   double visits_per_node = 0;
   std::optional<FixedPointReport> fixed_point{};
+  double first_order_share = 1;
 };
 
 struct Study {

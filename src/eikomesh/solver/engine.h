@@ -25,8 +25,11 @@ class Engine {
   std::shared_ptr<const Setting> setting_;
 };
 
-/// first-order and second-order.
+/// first-order and second-order, by straight steps.
 std::shared_ptr<const Engine> make_marching_engine(std::shared_ptr<const Setting> setting);
+
+/// The same two, by steps along the flow.
+std::shared_ptr<const Engine> make_flow_engine(std::shared_ptr<const Setting> setting);
 
 std::shared_ptr<const Engine> make_festa_falcone_engine(std::shared_ptr<const Setting> setting);
 

@@ -16,7 +16,7 @@ class Reader {
   Reader& operator=(const Reader&) = delete;
   virtual ~Reader() = default;
 
-  double value(const Solution& solution, const Location& place) const;
+  virtual double value(const Solution& solution, const Location& place) const;
 
   const Setting& setting() const { return *setting_; }
   const Start& start() const { return *start_; }

@@ -1,11 +1,17 @@
 #include "eikomesh/solver/setting.h"
 
 #include "eikomesh/medium/degeneracy.h"
+#include "eikomesh/medium/turning.h"
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/topology.h"
 
 namespace eikomesh {
 
 namespace {
+
+/// Where the axes turn, the error of straight steps grows with the cube of the ratio of speeds. Below this ratio they
+/// still reach a given error sooner than steps along the flow.
+constexpr double most_straight_ratio = 4;
 
 SolverOptions checked_options(SolverOptions options) {
   const auto require_positive = [](std::optional<double> value, std::string_view name) {
@@ -50,12 +56,24 @@ Setting::Setting(Mesh given_mesh, Coefficients coefficients, SolverOptions given
   check_cut_is_sealed(mesh, medium);
   const std::optional<Point> deficiency = find_rank_deficiency(mesh, medium);
   lacks_rank = deficiency.has_value();
-  options.scheme = choose_scheme(mesh, options.scheme, deficiency, warnings);
+  // Two directions that turn in space, as in the Heisenberg group, lead everywhere, and rays find the way.
+  follows_flow = options.scheme != Scheme::festa_falcone && turning_ratio(mesh, medium) > most_straight_ratio &&
+                 (!lacks_rank || spans_planes(mesh, medium));
+  options.scheme = choose_scheme(mesh, options.scheme, follows_flow ? std::nullopt : deficiency, warnings);
   if (lacks_rank) return;
   if (const auto seal = find_undeclared_seal(mesh, medium, coefficients)) {
     warnings.push_back(message("sigma seals a ", mesh.dimension() == 2 ? "curve" : "surface", " through ", *seal,
                                " that is not declared as a degeneracy, so values leak across it; declare it"));
   }
+}
+
+bool Setting::is_on_wall(Index node) const {
+  return std::ranges::any_of(mesh.topology().cells_at(node), [&](Index cell) {
+    for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
+      if (mesh.cell(cell)[k] != node && mesh.topology().neighbour(cell, k) == no_index) return true;
+    }
+    return medium.is_blocked(cell);
+  });
 }
 
 }  // namespace eikomesh

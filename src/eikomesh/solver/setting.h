@@ -20,6 +20,10 @@ struct Setting {
   Locator locator;
   double step_limit;  ///< min f / M_sigma.
   bool lacks_rank = false;
+  bool follows_flow = false;  ///< Whether first-order and second-order step along rays rather than straight.
+
+  /// Whether a node lies on the boundary, on Sigma_0 or on an obstacle.
+  bool is_on_wall(Index node) const;
 
   void report_progress(double fraction) const {
     if (options.progress) options.progress(fraction);

@@ -43,6 +43,9 @@ struct Solution {
 
   /// What `at` needs of the mesh, the medium and the sources. The solver sets it.
   std::shared_ptr<const Reader> reader{};
+
+  /// The share of the reached nodes that took first-order steps. In second-order, those that had to fall back.
+  double first_order_share = 1;
 };
 
 }  // namespace eikomesh

@@ -90,7 +90,10 @@ std::vector<Index> nodes_around(const Setting& setting, const std::vector<Point>
 Solver::Solver(const Mesh& mesh, const Medium& medium, const SolverOptions& options) {
   auto setting = std::make_shared<const Setting>(mesh, Coefficients(mesh, medium), options);
   const bool published = setting->options.scheme == Scheme::festa_falcone;
-  engine_ = published ? make_festa_falcone_engine(std::move(setting)) : make_marching_engine(std::move(setting));
+  const auto make = published               ? make_festa_falcone_engine
+                    : setting->follows_flow ? make_flow_engine
+                                            : make_marching_engine;
+  engine_ = make(std::move(setting));
 }
 
 Solution Solver::solve(const std::vector<Source>& sources) const { return solve_until(sources, {}); }

@@ -11,6 +11,11 @@ namespace {
 
 /// Straight rays reach this many cell widths from a source, which covers every stencil that steps over it.
 constexpr double ray_radius = 2;
+
+/// Linear steps from a point make an error of order h log(1 / h) unless the rays reach a fixed distance, and in a
+/// volume no affordable mesh gets far enough for that to fall. The sources share this part of the diagonal.
+constexpr double first_order_reach = 0.15;
+
 constexpr std::size_t most_cells_around_a_piece = 20000;
 
 template <typename T>
@@ -41,6 +46,7 @@ void check_simplices(const Mesh& mesh, const Source::Simplices& simplices) {
 Start::Start(std::shared_ptr<const Setting> setting, const std::vector<Source>& sources)
     : setting_(std::move(setting)),
       tip_values_(sources.size(), -infinity),
+      tips_(sources.size()),
       is_anchor_(setting_->mesh.node_count(), false) {
   if (sources.empty()) throw InputError("there is no boundary data and no source, so u has nowhere to start");
   for (Index number = 0; number < std::ssize(sources); ++number) {
@@ -50,7 +56,7 @@ Start::Start(std::shared_ptr<const Setting> setting, const std::vector<Source>& 
       if (const auto* simplices = std::get_if<Source::Simplices>(&source.shape)) prescribe(source, *simplices, number);
       for (SourcePiece& piece : source_pieces(*setting_, source)) {
         piece.source = number;
-        if (piece.count == 1) tip_values_[number] = piece.g[0];
+        if (piece.count == 1) std::tie(tips_[number], tip_values_[number]) = std::pair(piece.corners[0], piece.g[0]);
         pieces_.push_back(std::move(piece));
       }
     } catch (const InputError& error) {
@@ -63,6 +69,10 @@ Start::Start(std::shared_ptr<const Setting> setting, const std::vector<Source>& 
   seeds_ = prescribed_;
   seed_from_pieces();
   keep_least_for_each_node(seeds_);
+  for (const Seed& seed : prescribed_) lowest_value_ = std::min(lowest_value_, seed.arrival.u);
+  for (const SourcePiece& piece : pieces_) {
+    lowest_value_ = std::min(lowest_value_, *std::min_element(piece.g.begin(), piece.g.begin() + piece.count));
+  }
 }
 
 void Start::prescribe(const Source& source, const Source::Simplices& simplices, Index number) {
@@ -104,6 +114,10 @@ std::vector<Index> Start::cells_around(const SourcePiece& piece) const {
     }
   }
   if (piece.count > 1 && mesh.dimension() == 3) radius = 0;
+  if (piece.count == 1 && mesh.dimension() == 3 && setting.options.scheme == Scheme::first_order &&
+      !setting.follows_flow) {
+    radius = std::max(radius, first_order_reach * cost(mesh.bounds().lower, mesh.bounds().upper) / pieces_.size());
+  }
   std::unordered_set<Index> seen_nodes(frontier.begin(), frontier.end());
   std::unordered_set<Index> seen_cells(cells.begin(), cells.end());
   for (std::size_t next = 0; next < frontier.size() && cells.size() < most_cells_around_a_piece; ++next) {
@@ -126,6 +140,7 @@ void Start::seed_from_pieces() {
   for (Index number = 0; number < std::ssize(pieces_); ++number) {
     const SourcePiece& piece = pieces_[number];
     piece_slowness_.push_back(slowness_matrix(setting_->medium.centre_velocity(piece.hosts[0])));
+    refractors_.push_back(refractors_near(*setting_, piece));
     std::vector<Index> nodes;
     for (const Index cell : cells_around(piece)) {
       cell_claims_.emplace_back(cell, number);
@@ -142,13 +157,13 @@ void Start::seed_from_pieces() {
   std::ranges::sort(node_claims);
   for (auto first = node_claims.begin(); first != node_claims.end();) {
     const auto last = std::find_if(first, node_claims.end(), [&](Claim claim) { return claim.first != first->first; });
-    const Arrival arrival = best_ray(setting_->locator.at_node(first->first), {first, last});
+    const Arrival arrival = best_ray(setting_->locator.at_node(first->first), {first, last}, true);
     if (arrival.u < infinity) seeds_.push_back({first->first, arrival});
     first = last;
   }
 }
 
-Arrival Start::best_ray(const Location& place, std::span<const Claim> claims) const {
+Arrival Start::best_ray(const Location& place, std::span<const Claim> claims, bool is_node) const {
   const Point point = point_at(setting_->mesh, place.cell, place.weights);
   std::vector<std::pair<double, Index>> ranked;
   for (const Claim& claim : claims) {
@@ -158,7 +173,14 @@ Arrival Start::best_ray(const Location& place, std::span<const Claim> claims) co
   Arrival best;
   int found = 0;
   for (auto next = ranked.begin(); next != ranked.end() && found < 3; ++next) {
-    const Arrival arrival = straight_ray(*setting_, pieces_[next->second], place);
+    const SourcePiece& piece = pieces_[next->second];
+    const std::vector<Refractor>& refractors = refractors_[next->second];
+    Arrival arrival = straight_ray(*setting_, piece, place);
+    if (const Arrival bent = bent_ray(*setting_, piece, refractors, place); bent.u < arrival.u) arrival = bent;
+    // A node gets a head wave from its neighbours on the interface, but a point in the source's own cells cannot.
+    if (const Arrival head = is_node ? Arrival{} : head_wave_ray(*setting_, piece, refractors, place);
+        head.u < arrival.u)
+      arrival = head;
     found += arrival.u < infinity ? 1 : 0;
     if (arrival.u < best.u) best = arrival;
   }
@@ -168,7 +190,7 @@ Arrival Start::best_ray(const Location& place, std::span<const Claim> claims) co
 Arrival Start::ray_to(const Location& place) const {
   const auto first = std::ranges::lower_bound(cell_claims_, place.cell, {}, &Claim::first);
   const auto last = std::ranges::upper_bound(cell_claims_, place.cell, {}, &Claim::first);
-  return best_ray(place, {first, last});
+  return best_ray(place, {first, last}, false);
 }
 
 std::vector<const SourcePiece*> Start::pieces_near(Index cell) const {

@@ -4,7 +4,7 @@
 #include <unordered_set>
 #include <vector>
 
-#include "eikomesh/solver/straight_ray.h"
+#include "eikomesh/solver/bent_ray.h"
 
 namespace eikomesh {
 
@@ -24,6 +24,9 @@ class Start {
   /// Infinite for a node that is no seed.
   Arrival seed_at(Index node) const;
 
+  /// The least g.
+  double lowest_value() const { return lowest_value_; }
+
   /// The nodes of Source::Simplices, with their g.
   const std::vector<Seed>& prescribed() const { return prescribed_; }
 
@@ -37,8 +40,13 @@ class Start {
   /// g of a point source; minus infinity for any other.
   double tip_value(Index source) const { return source == no_index ? -infinity : tip_values_[source]; }
 
+  /// The place of a point source.
+  const Point& tip(Index source) const { return tips_[source]; }
+
   /// The best straight ray from a source nearby; infinite if there is none.
   Arrival ray_to(const Location& place) const;
+
+  const std::vector<SourcePiece>& pieces() const { return pieces_; }
 
   /// The pieces whose straight rays are tried in a cell.
   std::vector<const SourcePiece*> pieces_near(Index cell) const;
@@ -52,15 +60,18 @@ class Start {
   void prescribe(const Source& source, const Source::Simplices& simplices, Index number);
   std::vector<Index> cells_around(const SourcePiece& piece) const;
   void seed_from_pieces();
-  Arrival best_ray(const Location& place, std::span<const Claim> claims) const;
+  Arrival best_ray(const Location& place, std::span<const Claim> claims, bool is_node) const;
   bool anchors_join(Index a, Index b) const;
 
   std::shared_ptr<const Setting> setting_;
   std::vector<SourcePiece> pieces_;
   std::vector<Mat<3>> piece_slowness_;
-  std::vector<Claim> cell_claims_;  ///< Sorted.
+  std::vector<std::vector<Refractor>> refractors_;  ///< For each piece.
+  std::vector<Claim> cell_claims_;                  ///< Sorted.
   std::unordered_set<Index> hosts_;
   std::vector<double> tip_values_;
+  std::vector<Point> tips_;
+  double lowest_value_ = infinity;
   std::vector<Seed> seeds_;
   std::vector<Seed> prescribed_;
   std::vector<bool> is_anchor_;

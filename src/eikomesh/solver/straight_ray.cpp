@@ -45,7 +45,7 @@ class RayIntegral {
     const Vec<3> pull = slowness * control.normalized();
     // Beyond this, the cost comes from the floor under a singular sigma's speeds, not from sigma.
     const bool possible = control.norm() * middle.trace() < 1e5 * step_.norm();
-    u_ += possible ? (end - begin) * control.norm() : infinity;
+    u_ += possible ? (end - begin) * medium.chord_cost(from.cell, from.weights, to.weights, step_) : infinity;
     gradient_ -= (end - begin) * pull;
     if (medium.is_constant_in_cells()) return;
     Weights savings{};

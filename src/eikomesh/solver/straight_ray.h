@@ -11,6 +11,7 @@ struct Arrival {
   Index source = no_index;
   /// A sample of the medium on the side of any interface where the gradient holds; no_index if it is not known.
   Index side = no_index;
+  Index corner = no_index;  ///< The last node that the path may have bent around, where that is kept.
 };
 
 /// Whether two triangles are within 20 degrees of parallel, so that a chord is as long as a path across them.

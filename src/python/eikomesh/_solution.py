@@ -62,6 +62,11 @@ class Solution:
         """The scheme that was used, so never "auto"."""
         return self._result.scheme()
 
+    @property
+    def first_order_share(self) -> float:
+        """The share of the reached nodes that took first-order steps; in second-order, those that fell back."""
+        return self._result.first_order_share()
+
     def at(self, points: ArrayLike) -> Floats:
         """u at any points, to the scheme's order: inf where no path arrives, and NaN outside the mesh.
 

@@ -105,6 +105,7 @@ void bind_solution(py::module_& module) {
       .def("gradient", [](const SharedSolution& solution) { return view<Point>(solution->gradient, solution); })
       .def("source", [](const SharedSolution& solution) { return view<Index>(solution->source, solution); })
       .def("f", [](const SharedSolution& solution) { return view<double>(solution->f, solution); })
+      .def("first_order_share", [](const Solution& solution) { return solution.first_order_share; })
       .def("scheme", [](const Solution& solution) { return scheme_name(solution.scheme); })
       .def("at",
            [](const Solution& solution, const py::buffer& array) {

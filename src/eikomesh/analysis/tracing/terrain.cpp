@@ -41,15 +41,6 @@ Weights Terrain::weights_in(Index cell, const Site& site) const {
   return weights;
 }
 
-bool Terrain::is_on_wall(Index node) const {
-  return std::ranges::any_of(topology_.cells_at(node), [&](Index cell) {
-    for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
-      if (mesh_.cell(cell)[k] != node && topology_.neighbour(cell, k) == no_index) return true;
-    }
-    return setting_.medium.is_blocked(cell);
-  });
-}
-
 Mat<3> Terrain::slowness(Index cell, const Weights& weights) const {
   const SampledMedium& medium = setting_.medium;
   // A straight move cannot follow a single direction of travel that turns, so such a sigma is frozen in each cell.
@@ -66,23 +57,10 @@ bool Terrain::jumps_at(const Site& site, Index one, Index other) const {
 }
 
 double Terrain::cost_in(Index cell, const Site& from, const Site& to) const {
-  const SampledMedium& medium = setting_.medium;
   const Vec<3> step = to_vec(to.point) - to_vec(from.point);
   if (step.isZero(0)) return 0;
-  if (medium.is_constant_in_cells()) {
-    return medium.is_isotropic() ? step.norm() / medium.velocities().speed(medium.sample(cell, 0))
-                                 : (slowness(cell, {}) * step).norm();
-  }
-  // Gauss's rule with two points.
-  const Weights first = weights_in(cell, from);
-  const Weights last = weights_in(cell, to);
-  double cost = 0;
-  for (const double t : {0.21132486540518713, 0.78867513459481287}) {
-    Weights weights;
-    for (int k = 0; k < 4; ++k) weights[k] = (1 - t) * first[k] + t * last[k];
-    cost += (slowness(cell, weights) * step).norm() / 2;
-  }
-  return cost;
+  if (setting_.lacks_rank) return (slowness(cell, {}) * step).norm();
+  return setting_.medium.chord_cost(cell, weights_in(cell, from), weights_in(cell, to), step);
 }
 
 Move Terrain::move_between(const Site& from, const Site& to) const {

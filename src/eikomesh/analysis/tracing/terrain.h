@@ -76,8 +76,7 @@ class Terrain {
     }
   }
 
-  /// Whether a node lies on the boundary, on Sigma_0 or on an obstacle.
-  bool is_on_wall(Index node) const;
+  bool is_on_wall(Index node) const { return setting_.is_on_wall(node); }
 
   /// S^-1 at a place in a cell.
   Mat<3> slowness(Index cell, const Weights& weights) const;

@@ -25,6 +25,8 @@ struct Survey {
 Survey survey(const Setting& setting, const Start& start) {
   const Mesh& mesh = setting.mesh;
   std::vector<double> u(mesh.node_count(), infinity);
+  std::vector<double> speeds(mesh.cell_count());
+  for (Index cell = 0; cell < mesh.cell_count(); ++cell) speeds[cell] = fastest_speed(setting.medium, cell);
   NodeQueue queue(mesh.node_count());
   for (const Start::Seed& seed : start.seeds()) queue.offer(seed.node, u[seed.node] = seed.arrival.u);
   Survey result;
@@ -32,7 +34,7 @@ Survey survey(const Setting& setting, const Start& start) {
     const Index node = result.order.emplace_back(queue.pop());
     for (const Index cell : mesh.topology().cells_at(node)) {
       if (setting.medium.is_blocked(cell)) continue;
-      const double speed = setting.medium.centre_velocity(cell).diagonal().maxCoeff();
+      const double speed = speeds[cell];
       for (const Index other : mesh.cell(cell)) {
         const double candidate = u[node] + distance(mesh.point(node), mesh.point(other)) / speed;
         if (candidate < u[other]) queue.offer(other, u[other] = candidate);

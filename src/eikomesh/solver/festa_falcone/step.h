@@ -13,4 +13,7 @@ struct SuggestedParameters {
 
 SuggestedParameters suggest_parameters(const Setting& setting);
 
+/// At a cell's centroid.
+double fastest_speed(const SampledMedium& medium, Index cell);
+
 }  // namespace eikomesh

@@ -173,6 +173,10 @@ class BatchOffers {
         __builtin_prefetch(&states_[task.cell->nodes[arrangements<Dim>[task.visited].corners[k]]].key);
     }
     for (const auto [cell, number, visited] : tasks_of(1)) {
+      if (cell->is_steep) [[unlikely]] {
+        newcomers = step_in_general({cell, number, visited}, newcomers);
+        continue;
+      }
       const auto& [corners, edges] = arrangements<Dim>[visited];
       const double value = states_[cell->nodes[corners[0]]].value;
       for (int k = 1; k <= Dim; ++k) {
@@ -195,7 +199,7 @@ class BatchOffers {
       std::size_t count = 0;
       for (const Task& task : now) {
         const StencilCell<Dim>& cell = *task.cell;
-        if (cell.parted != 0) [[unlikely]] {
+        if (cell.parted != 0 || cell.is_steep) [[unlikely]] {
           newcomers = step_in_general(task, newcomers);
           continue;
         }
@@ -240,8 +244,9 @@ class BatchOffers {
       for (std::size_t i = 0; i < now.size(); ++i) {
         const auto [cell, number, visited] = now[i];
         const Index target = cell->nodes[arrangements<Dim>[visited].corners[3]];
-        newcomers = update_.parted_edges(*cell) == 0 ? receiver.offer(target, number, steps.value[i], newcomers)
-                                                     : step_in_general(now[i], newcomers);
+        newcomers = update_.parted_edges(*cell) == 0 && !cell->is_steep
+                        ? receiver.offer(target, number, steps.value[i], newcomers)
+                        : step_in_general(now[i], newcomers);
       }
     }
     return newcomers;
@@ -249,11 +254,9 @@ class BatchOffers {
 
   Index* step_in_general(const Task& task, Index* newcomers) {
     const StencilCell<Dim>& cell = *task.cell;
-    const auto values = update_.values_in(cell);
-    const unsigned parted = update_.parted_edges(cell);
     for (unsigned targets = cell.targets & ~task.visited; targets != 0; targets &= targets - 1) {
       const int target = std::countr_zero(targets);
-      const double value = LinearStep<Dim>(cell, target, values, parted).best().value;
+      const double value = update_.linear_foot(task.number, cell.nodes[target]).value;
       newcomers = receiver_.offer(cell.nodes[target], task.number, value, newcomers);
     }
     return newcomers;

@@ -18,9 +18,6 @@ struct Expansion {
   Square<M> curvature;
 };
 
-/// The corners i > j of each edge. A simplex with fewer corners has the first of them.
-inline constexpr std::array<std::array<int, 2>, 6> simplex_edges{{{1, 0}, {2, 0}, {2, 1}, {3, 0}, {3, 1}, {3, 2}}};
-
 /// The function u on a simplex with N corners for which v + bend v^2 / 2, with v = u - base, is a cubic.
 /// That is (u - c)^2, scaled to stay finite as c falls away.
 template <std::size_t N>

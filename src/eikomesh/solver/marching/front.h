@@ -97,6 +97,11 @@ class CubicFront {
     return result;
   }
 
+  double bend() const { return cubic_.bend; }
+
+  /// The most by which the sags at an edge's two ends differ, relative to its cost; infinite if one is not known.
+  double roughness() const { return roughness_; }
+
  private:
   /// 1 / (base - c): on a cone, (u - c)^2 has the second derivative 2 length^2 along every edge.
   static double bend_of(const CornerData<N>& data, double base) {
@@ -125,6 +130,8 @@ class CubicFront {
     const double stretch_j = 1 + bend * (data.u[j] - cubic_.base);
     double at_i = bend * rise * rise / 2 + stretch_i * data.excess[i][j];
     double at_j = bend * rise * rise / 2 + stretch_j * data.excess[j][i];
+    const double difference = std::abs(at_i - at_j) / data.length[i][j];
+    roughness_ = std::isnan(difference) ? infinity : std::max(roughness_, difference);
     if (std::isnan(at_i)) at_i = std::isnan(at_j) ? bend * rise * rise / 2 : at_j;
     if (std::isnan(at_j)) at_j = at_i;
     // Only data that is plainly not smooth is limited. Each limited edge makes an error of one order less, and on an
@@ -139,6 +146,7 @@ class CubicFront {
   }
 
   Cubic<N> cubic_;
+  double roughness_ = 0;
 };
 
 /// u on an edge for a front that is a circular arc with a straight continuation. That is its shape where a fan opens

@@ -51,6 +51,10 @@ class JetReader {
                                         : excess(a, b, holds[i], u[j] - u[i], steepest);
         data.excess[j][i] = is_ordinary ? excess_from_slope(b, a, u[i] - u[j], steepest)
                                         : excess(b, a, holds[j], u[i] - u[j], steepest);
+        if constexpr (Dim == 3) {
+          drop_diffracted_slope(a, data.excess[i][j], data.excess[j][i], length);
+          drop_diffracted_slope(b, data.excess[j][i], data.excess[i][j], length);
+        }
         const bool bends_down = holds[i] && holds[j] && data.excess[i][j] + data.excess[j][i] < 0;
         data.gradients_differ |= bends_down && gradients_differ(a, b, stencil_.sample(number, corners[i]));
       }
@@ -86,6 +90,13 @@ class JetReader {
     const Vec<3> edge = to_vec(setting_.mesh.point(to)) - to_vec(setting_.mesh.point(from));
     const double slope = edge.dot(to_vec(gradients_.values[from]));
     return std::abs(slope) <= steepest ? rise - slope : unknown;
+  }
+
+  /// A node on a re-entrant edge has the gradient of the front that passes it. Into the shadow u rises more steeply than
+  /// that, from the very start, and a cubic that began with the node's slope would dip.
+  void drop_diffracted_slope(Index node, double& own_excess, double other_excess, double length) const {
+    constexpr double least_turn = 0.03;
+    if (own_excess > 2 * std::abs(other_excess) + least_turn * length && setting_.is_on_wall(node)) own_excess = unknown;
   }
 
   /// Under anisotropy all edges of a cell may run nearly along a ridge, and their slopes then hide it.

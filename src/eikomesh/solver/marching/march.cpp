@@ -1,10 +1,12 @@
 #include "eikomesh/solver/marching/march.h"
 
+#include <atomic>
 #include <utility>
 
 #include "eikomesh/mesh/parallel.h"
 #include "eikomesh/solver/dependence_order.h"
 #include "eikomesh/solver/marching/offers.h"
+#include "eikomesh/solver/marching/sight_lines.h"
 #include "eikomesh/solver/marching/slab_visitor.h"
 
 namespace eikomesh {
@@ -33,7 +35,7 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
       stencil_(stencil),
       start_(start),
       limit_(setting.options.max_value),
-      nodes_(setting.mesh.node_count()),
+      nodes_(setting.mesh.node_count(), has_sight_lines(setting)),
       states_(nodes_.states.items()),
       update_(setting, stencil, start, nodes_),
       sectors_(states_),
@@ -72,9 +74,16 @@ std::vector<Index> March<Dim>::run(Solution& solution) {
     advance();
   }
   solution.u = large_array<double>(states_.size());
+  std::atomic<Index> linear = 0;
   for_each_block(setting_.mesh.node_count(), [&](Index first, Index last) {
-    for (Index node = first; node < last; ++node) solution.u[node] = states_[node].value;
+    Index count = 0;
+    for (Index node = first; node < last; ++node) {
+      solution.u[node] = states_[node].value;
+      count += !states_[node].is_curved && states_[node].value < infinity ? 1 : 0;
+    }
+    linear += count;
   });
+  solution.first_order_share = reached_ > 0 ? static_cast<double>(linear) / reached_ : 0;
   solution.gradient = std::move(nodes_.gradients);
   solution.source = std::move(nodes_.sources);
   solution.visits_per_node = reached_ > 0 ? static_cast<double>(visits_) / reached_ : 0;

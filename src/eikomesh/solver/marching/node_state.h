@@ -59,12 +59,13 @@ struct Step {
 /// The arrays of one march, each with an entry for every node.
 struct MarchNodes {
   /// The states are left to the caller to fill.
-  explicit MarchNodes(Index count)
+  MarchNodes(Index count, bool keeps_corners)
       : states(count),
         statuses(large_array(count, status::unvisited)),
         gradients(large_array<Point>(count)),
         sides(large_array(count, no_index)),
-        sources(large_array(count, no_index)) {}
+        sources(large_array(count, no_index)),
+        corners(large_array(keeps_corners ? count : 0, no_index)) {}
 
   void note_choice(Index node, const Step& step) {
     states[node].via = step.via;
@@ -77,6 +78,7 @@ struct MarchNodes {
     gradients[node] = arrival.gradient;
     sides[node] = arrival.side;
     sources[node] = arrival.source;
+    if (!corners.empty()) corners[node] = arrival.corner;
   }
 
   UnfilledArray<NodeState> states;
@@ -84,6 +86,7 @@ struct MarchNodes {
   std::vector<Point> gradients;
   std::vector<Index> sides;
   std::vector<Index> sources;
+  std::vector<Index> corners;  ///< Empty unless there may be sight lines.
 };
 
 }  // namespace eikomesh

@@ -2,6 +2,10 @@
 
 #include <bit>
 
+#include "eikomesh/solver/marching/apparent_slowness.h"
+#include "eikomesh/solver/marching/bulge_correction.h"
+#include "eikomesh/solver/marching/sight_lines.h"
+#include "eikomesh/solver/marching/steep_step.h"
 #include "eikomesh/solver/marching/step_geometry.h"
 
 namespace eikomesh {
@@ -31,6 +35,8 @@ Step NodeUpdate<Dim>::step_across(Index number, Index node, bool curved) const {
 template <int Dim>
 SimplexOptimum<Dim> NodeUpdate<Dim>::linear_foot(Index number, Index node) const {
   const StencilCell<Dim>& cell = stencil_.cell(number);
+  if (cell.is_steep)
+    return steep_foot<Dim>(setting_, number, cell.corner_of(node), values_in(cell), parted_edges(cell));
   return LinearStep<Dim>(cell, cell.corner_of(node), values_in(cell), parted_edges(cell)).best();
 }
 
@@ -76,8 +82,24 @@ template <int Dim>
 Step NodeUpdate<Dim>::complete(Index number, int target, const Values& values, const SimplexOptimum<Dim>& linear,
                                bool curved) const {
   if (linear.value == infinity) return {};
-  return setting_.medium.is_isotropic() ? complete_in<double>(number, target, values, linear, curved)
-                                        : complete_in<Mat<3>>(number, target, values, linear, curved);
+  const StencilCell<Dim>& cell = stencil_.cell(number);
+  const bool may_sight = curved && !nodes_.corners.empty();
+  std::optional<Step> step;
+  if constexpr (Dim == 2) {
+    if (may_sight && parted_edges(cell) == 0) step = sight_step(setting_, stencil_, start_, nodes_, number, target);
+  }
+  if (!step) {
+    step = setting_.medium.is_isotropic() ? complete_in<double>(number, target, values, linear, curved)
+                                          : complete_in<Mat<3>>(number, target, values, linear, curved);
+    if (may_sight) step->arrival.corner = nodes_.corners[cell.nodes[std::countr_zero(step->support)]];
+  }
+  if (may_sight && std::has_single_bit(step->support)) {
+    const Index end = cell.nodes[std::countr_zero(step->support)];
+    const Vec<3> gradient = to_vec(step->arrival.gradient);
+    const bool bends = (gradient - to_vec(nodes_.gradients[end])).norm() > overhang_ * gradient.norm();
+    step->arrival.corner = bends && is_corner(end) ? end : nodes_.corners[end];
+  }
+  return *step;
 }
 
 template <int Dim>
@@ -91,10 +113,15 @@ Step NodeUpdate<Dim>::complete_in(Index number, int target, const Values& values
   const CurvedFoot<Dim> straight{linear.value, linear.weights, std::ranges::min(linear.weights) <= 0};
   CurvedFoot<Dim> foot = straight;
 
+  bool is_smooth = true;
+  double bend = 0;
   if (curved) {
     CornerData<Dim> data = jets_.read(number, corners, without(values, target), geometry.contrast());
     data.overhang = overhang(cell);
     foot = curved_step(data, geometry.cost(), linear.weights);
+    const CubicFront<Dim> front(data);
+    is_smooth = front.roughness() <= smooth_skew;
+    bend = front.bend();
     // Near a source the linear foot is too far off to expand an anisotropic medium about.
     if (!std::is_same_v<Velocity, double> && geometry.contrast() > 0 && lies_far_from(foot.weights, linear.weights)) {
       geometry = StepGeometry<Dim, Velocity>(setting_, stencil_, number, target, foot.weights);
@@ -106,6 +133,9 @@ Step NodeUpdate<Dim>::complete_in(Index number, int target, const Values& values
   Step step{{foot.value + (curved ? landing.correction : 0), to_point(landing.gradient), no_index,
              stencil_.sample(number, target)},
             number};
+  if (curved && !setting_.medium.is_linear()) {
+    correct_for_bulges(setting_, stencil_, number, target, with_zero(foot.weights, target), step.arrival);
+  }
   // The floor keeps nodes from lowering each other without end where their gradients are poor.
   step.arrival.u = std::max(step.arrival.u, std::ranges::min(without(values, target)));
   // A step of no length has no direction, and one along a curve where all speeds vanish has no midpoint cost.
@@ -119,7 +149,10 @@ Step NodeUpdate<Dim>::complete_in(Index number, int target, const Values& values
     if (foot.weights[k] > foot.weights[heaviest]) heaviest = k;
   }
   if (!curved) step.arrival.side = no_index;
-  step.arrival.source = sources_[cell.nodes[corners[foot.at_kink ? foot.plane : heaviest]]];
+  step.arrival.source = nodes_.sources[cell.nodes[corners[foot.at_kink ? foot.plane : heaviest]]];
+  const double elapsed = std::ranges::min(without(values, target)) - start_.tip_value(step.arrival.source);
+  if (curved && may_dip(is_smooth, bend, elapsed))
+    limit_apparent_slowness(setting_, stencil_, start_, nodes_, number, target, is_smooth, step.arrival);
   step.on_rim = foot.on_rim;
   step.at_kink = foot.at_kink;
   step.length = cell.length(target, corners[heaviest]);

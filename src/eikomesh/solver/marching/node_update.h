@@ -20,7 +20,7 @@ class NodeUpdate {
         stencil_(stencil),
         start_(start),
         states_(nodes.states.items()),
-        sources_(nodes.sources),
+        nodes_(nodes),
         jets_(setting, stencil, start, {nodes.gradients, nodes.sides, nodes.sources}),
         tolerances_{tolerance_of(setting, false), tolerance_of(setting, true)},
         overhang_(std::min(std::sqrt(tolerances_[1]), 0.01)) {}
@@ -41,6 +41,7 @@ class NodeUpdate {
 
   const Setting& setting() const { return setting_; }
   const Stencil<Dim>& stencil() const { return stencil_; }
+  const Start& start() const { return start_; }
   const NodeState& state(Index node) const { return states_[node]; }
   const JetReader<Dim>& jets() const { return jets_; }
 
@@ -115,6 +116,11 @@ class NodeUpdate {
 
   Step complete(Index number, int target, const Values& values, const SimplexOptimum<Dim>& linear, bool curved) const;
 
+  /// Whether a path may bend around a node.
+  bool is_corner(Index node) const {
+    return !stencil_.is_rough(node) && (stencil_.is_on_interface(node) || setting_.is_on_wall(node));
+  }
+
   template <typename Velocity>
   Step complete_in(Index number, int target, const Values& values, const SimplexOptimum<Dim>& linear,
                    bool curved) const;
@@ -123,7 +129,7 @@ class NodeUpdate {
   const Stencil<Dim>& stencil_;
   const Start& start_;
   std::span<const NodeState> states_;
-  std::span<const Index> sources_;
+  const MarchNodes& nodes_;
   JetReader<Dim> jets_;
   std::array<double, 2> tolerances_;  ///< For linear and for curved steps.
   double overhang_;

@@ -20,7 +20,9 @@ void make_offers_across(const NodeUpdate<Dim>& update, Index number, Index node,
     const double to_beat = visited ? greater(state.value, state.key) : state.key;
     if (!must_hear && !cell.is_obtuse_at(target) && to_beat <= from.value + cell.least_rise()) continue;
     const unsigned parted = from.is_anchor || Dim == 3 ? update.parted_edges(cell) : cell.parted;
-    const double value = LinearStep<Dim>(cell, target, update.values_in(cell), parted).value_through(changed);
+    double value = LinearStep<Dim>(cell, target, update.values_in(cell), parted).value_through(changed);
+    if (cell.is_steep && value < to_beat) value = update.linear_foot(number, cell.nodes[target]).value;
+    if (cell.is_steep && value >= to_beat) continue;
     if (!must_hear && value >= to_beat) continue;
     offers.push_back(
         {value, cell.nodes[target], number, static_cast<std::uint8_t>(target), static_cast<std::uint8_t>(changed)});

@@ -1,5 +1,7 @@
 #include "eikomesh/solver/marching/plain_steps.h"
 
+#include "eikomesh/solver/marching/apparent_slowness.h"
+#include "eikomesh/solver/marching/bulge_correction.h"
 #include "eikomesh/solver/marching/plain_lanes.h"
 
 namespace eikomesh {
@@ -27,7 +29,7 @@ class PlainStepper {
     const auto& outcome = state.is_curved ? lanes_.curved : lanes_.linear;
     if (!(outcome.value[n] + outcome.gradient[0][n] < infinity)) return infinity;
     const Facet& facet = facets_[n];
-    Arrival arrival{.side = state.is_curved ? facet.target_sample : no_index};
+    Arrival arrival{.u = outcome.value[n], .side = state.is_curved ? facet.target_sample : no_index};
     for (int axis = 0; axis < 3; ++axis) {
       arrival.gradient[axis] = outcome.gradient[0][n] * lanes_.basis[0][axis][n];
       for (int k = 1; k < Dim; ++k) arrival.gradient[axis] += outcome.gradient[k][n] * lanes_.basis[k][axis][n];
@@ -35,9 +37,24 @@ class PlainStepper {
     int heaviest = static_cast<int>(outcome.weights[1][n] > outcome.weights[0][n]);
     if constexpr (Dim == 3) heaviest = outcome.weights[2][n] > outcome.weights[heaviest][n] ? 2 : heaviest;
     arrival.source = nodes_.sources[facet.nodes[heaviest]];
+    if (!nodes_.corners.empty()) arrival.corner = nodes_.corners[facet.nodes[heaviest]];
+    if (state.is_curved && !update_.setting().medium.is_linear()) {
+      const int target = facet.cell->corner_of(node);
+      Scalars<Dim> foot;
+      for (int k = 0; k < Dim; ++k) foot[k] = outcome.weights[k][n];
+      correct_for_bulges(update_.setting(), update_.stencil(), state.via, target, with_zero(foot, target), arrival);
+    }
+    bool is_smooth = true;
+    for (std::size_t edge = 0; state.is_curved && edge < lanes_.skew.size(); ++edge) {
+      is_smooth &= 2 * std::abs(lanes_.skew[edge][n]) <= smooth_skew * lanes_.side[edge][n];
+    }
+    if (state.is_curved && may_dip(is_smooth, lanes_.bend[n], lanes_.base[n] - lanes_.tip[n])) {
+      limit_apparent_slowness(update_.setting(), update_.stencil(), update_.start(), nodes_, state.via,
+                              facet.cell->corner_of(node), is_smooth, arrival);
+    }
     nodes_.note_arrival(node, arrival);
     state.support = facet.support;
-    return outcome.value[n];
+    return arrival.u;
   }
 
  private:
@@ -72,7 +89,8 @@ class PlainStepper {
       const Point first = points[cell.nodes[corners[0]]];
       for (int k = 0; k < Dim; ++k) {
         const Index corner = facet.nodes[k] = cell.nodes[corners[k]];
-        lanes_.at[k][n] = cell.parted != 0 || states[corner].is_anchor ? infinity : states[corner].value;
+        lanes_.at[k][n] =
+            cell.parted != 0 || cell.is_steep || states[corner].is_anchor ? infinity : states[corner].value;
         lanes_.to[k][n] = cell.lengths[edges[k][Dim]];
         for (int j = 0; j < k; ++j) lanes_.side[k + j - 1][n] = cell.lengths[edges[j][k]];
         for (int axis = 0; axis < 3; ++axis) {
@@ -94,6 +112,9 @@ class PlainStepper {
       const NodeState& state = nodes_.states[targets[n]];
       // Without a fault all corners have values, so no other thread is writing their gradients.
       bool is_plain = lanes_.fault[n] == 0 && state.is_curved;
+      is_plain =
+          is_plain && (nodes_.corners.empty() || (nodes_.corners[facet.nodes[0]] == nodes_.corners[facet.nodes[1]] &&
+                                                  nodes_.sources[facet.nodes[0]] == nodes_.sources[facet.nodes[1]]));
       for (int k = 0; k < Dim; ++k) {
         is_plain = is_plain && jets.gradient_holds(state.via, facet.nodes[k], facet.samples[k]);
         const Point gradient = is_plain ? nodes_.gradients[facet.nodes[k]] : Point{};

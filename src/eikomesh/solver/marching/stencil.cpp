@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "eikomesh/medium/degeneracy.h"
+#include "eikomesh/medium/resolution.h"
 #include "eikomesh/mesh/parallel.h"
 #include "eikomesh/solver/marching/cell_costs.h"
 #include "eikomesh/solver/marching/widening.h"
@@ -64,6 +65,25 @@ void measure_cells(const Setting& setting, const CutNormals& cut_normals, Index 
   }
 }
 
+/// Scales a cell's lengths down to its highest speed. Any corner may then be lowered by a later one.
+template <int Dim>
+void mark_steep(const SampledMedium& medium, Index number, StencilCell<Dim>& cell) {
+  const auto velocity = medium.in_cell<Dim + 1, Mat<3>>(number);
+  double sum = 0;
+  double highest = 0;
+  double bulge = 0;
+  for (int k = 0; k <= Dim; ++k) {
+    sum += mean_speed(velocity.corners[k]) / velocity.divisors[k];
+    highest = std::max(highest, mean_speed(velocity.corners[k]) / velocity.divisors[k]);
+  }
+  for (const Mat<3>& each : velocity.bulges) bulge = std::max(bulge, mean_speed(each) / 2);
+  highest += bulge / std::ranges::min(velocity.divisors);
+  for (double& length : cell.lengths) length *= sum / (Dim + 1) / highest;
+  cell.is_steep = true;
+  cell.obtuse = cell.targets;
+  cell.rise = 0;
+}
+
 }  // namespace
 
 template <int Dim>
@@ -73,6 +93,7 @@ Stencil<Dim>::Stencil(const Setting& setting)
       mesh_cell_count_(setting.mesh.cell_count()),
       nodes_are_samples_(medium_.is_sampled_at_nodes()),
       rough_(setting.mesh.node_count(), false),
+      on_interface_(rough_.size(), false),
       unresolved_(rough_.size(), false),
       mesh_cells_(mesh_cell_count_) {
   for (Index node = 0; !nodes_are_samples_ && node < setting.mesh.node_count(); ++node) {
@@ -81,12 +102,19 @@ Stencil<Dim>::Stencil(const Setting& setting)
   const CutNormals cut_normals = cut_normals_by_cell(setting.mesh, medium_);
   const bool widens = Dim == 2 && setting.mesh.flat_axis();
   if (widens && !medium_.is_isotropic()) topology_.tabulate_neighbours();
+  const std::vector<bool> steep = steep_cells(setting.mesh, medium_);
+  for (Index cell = 0; cell < std::ssize(steep); ++cell) {
+    for (int k = 0; is_marked(steep, cell) && k <= Dim; ++k) unresolved_[setting.mesh.cell(cell)[k]] = true;
+  }
   std::vector<std::vector<WideCell>> wide(block_count(mesh_cell_count_));
   for_each_block(mesh_cell_count_, [&](Index first, Index last) {
     const auto cells = mesh_cells_.items().subspan(first, last - first);
     measure_cells(setting, cut_normals, first, cells);
+    for (Index cell = first; !steep.empty() && cell < last; ++cell) {
+      if (is_marked(steep, cell)) mark_steep(medium_, cell, mesh_cells_[cell]);
+    }
     if constexpr (Dim == 2) {
-      if (widens) wide[first / items_per_block] = widen_obtuse_corners(setting, rough_, first, cells);
+      if (widens) wide[first / items_per_block] = widen_obtuse_corners(setting, rough_, steep, first, cells);
     }
   });
   if constexpr (Dim == 2) {
@@ -98,6 +126,7 @@ Stencil<Dim>::Stencil(const Setting& setting)
       for (const WideCell& part : std::exchange(block, {})) {
         wide_cells_.push_back(part.cell);
         wide_samples_.push_back(part.samples);
+        if (!medium_.is_linear()) wide_hosts_.push_back(part.host);
       }
     }
     if (count > 0) list_cells_at_nodes();
@@ -139,6 +168,7 @@ void Stencil<Dim>::note_roughness(Index node) {
     const Index sample = medium_.sample_at(cell, node);
     if (first == no_index) first = sample;
     if (medium_.agree(first, sample)) continue;
+    on_interface_[node] = true;
     if (second == no_index) second = sample;
     if (!medium_.agree(second, sample)) rough_[node] = true;
   }

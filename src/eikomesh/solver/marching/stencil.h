@@ -45,6 +45,9 @@ class Stencil {
     return medium_.samples(number, room);
   }
 
+  /// The cell of the mesh that a stencil cell is, or that a wide one starts in.
+  Index host(Index number) const { return number < mesh_cell_count_ ? number : wide_hosts_[number - mesh_cell_count_]; }
+
   /// The cells that have a node as a corner.
   std::span<const Index> cells_at(Index node) const {
     if (offsets_.empty() || !is_marked(has_wide_cells_, node)) return topology_.cells_at(node);
@@ -53,6 +56,8 @@ class Stencil {
 
   /// Whether the medium takes more than two values around a node, so that no single interface passes through it.
   bool is_rough(Index node) const { return is_marked(rough_, node); }
+
+  bool is_on_interface(Index node) const { return is_marked(on_interface_, node); }
 
   /// Whether the medium is too rough or too twisted around a node for second-order steps.
   bool is_unresolved(Index node) const { return is_marked(unresolved_, node); }
@@ -67,10 +72,12 @@ class Stencil {
   Index mesh_cell_count_;
   bool nodes_are_samples_;
   std::vector<bool> rough_;
+  std::vector<bool> on_interface_;
   std::vector<bool> unresolved_;
   UnfilledArray<StencilCell<Dim>> mesh_cells_;
   std::vector<StencilCell<Dim>> wide_cells_;
   std::vector<std::array<Index, 3>> wide_samples_;
+  std::vector<Index> wide_hosts_;  ///< Empty if the medium is linear.
   std::vector<bool> has_wide_cells_;
   std::vector<std::size_t> offsets_;  ///< Of the lists of the nodes that have wide cells. Empty if none has.
   std::vector<Index> node_cells_;

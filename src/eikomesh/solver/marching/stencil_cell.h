@@ -19,6 +19,7 @@ struct StencilCell {
   std::uint8_t obtuse = 0;      ///< A bit for each corner with an obtuse angle, which a later node can still lower.
   std::uint8_t parted : 6 = 0;  ///< A bit for each edge along which u may not be interpolated.
   bool is_twisted : 1 = false;  ///< The anisotropy turns too fast here for a second-order step.
+  bool is_steep : 1 = false;    ///< Its lengths only bound the costs from below, and steps across it are steep_foot's.
   std::uint8_t rise = 0;        ///< least_rise, in 128ths of the first length.
   std::array<double, corners * Dim / 2> lengths{};
 

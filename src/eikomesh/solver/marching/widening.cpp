@@ -15,12 +15,14 @@ constexpr int most_splits = 40;
 
 class AngleSplitter {
  public:
-  AngleSplitter(const Setting& setting, const std::vector<bool>& rough, double widest_cosine)
+  AngleSplitter(const Setting& setting, const std::vector<bool>& rough, const std::vector<bool>& steep,
+                double widest_cosine)
       : setting_(setting),
         mesh_(setting.mesh),
         topology_(mesh_.topology()),
         medium_(setting.medium),
         rough_(rough),
+        steep_(steep),
         widest_cosine_(widest_cosine),
         across_((*mesh_.flat_axis() + 1) % 3),
         up_((*mesh_.flat_axis() + 2) % 3) {}
@@ -28,6 +30,7 @@ class AngleSplitter {
   /// Appends the parts of an angle. Returns whether they can stand in for it.
   bool split(Index cell, int corner, std::vector<WideCell>& parts) {
     const auto vertex = [&](int k) { return Vertex{mesh_.cell(cell)[k % 3], medium_.sample(cell, k % 3)}; };
+    host_ = cell;
     apex_ = vertex(corner);
     Vertex right = vertex(corner + 1);
     Vertex left = vertex(corner + 2);
@@ -76,7 +79,7 @@ class AngleSplitter {
   /// The cell beyond a portal, or no_index at a wall or an interface.
   Index pass(const Portal& portal) const {
     const Index beyond = topology_.neighbour(portal.cell, third_corner(portal.cell, portal));
-    if (beyond == no_index || medium_.is_blocked(beyond)) return no_index;
+    if (beyond == no_index || medium_.is_blocked(beyond) || (!steep_.empty() && steep_[beyond])) return no_index;
     const bool continuous = medium_.is_uniform() || (continues_at(portal.right, portal.cell, beyond) &&
                                                      continues_at(portal.left, portal.cell, beyond));
     return continuous && topology_.neighbour(beyond, third_corner(beyond, portal)) == portal.cell ? beyond : no_index;
@@ -114,7 +117,7 @@ class AngleSplitter {
 
   void add_or_split(const Vertex& right, const Vertex& left, const Portal& portal, int depth,
                     std::vector<WideCell>& parts) {
-    WideCell part{{{apex_.node, right.node, left.node}, 1}, {apex_.sample, right.sample, left.sample}};
+    WideCell part{{{apex_.node, right.node, left.node}, 1}, {apex_.sample, right.sample, left.sample}, host_};
     measure_costs<2>(setting_, part.samples, {.is_wide = true}, part.cell);
     if (part.cell.has_angle_wider_than(0, widest_cosine_)) {
       const Outcome outcome = depth < most_splits ? split_between(right, left, portal, depth, parts) : Outcome::gave_up;
@@ -134,9 +137,11 @@ class AngleSplitter {
   const Topology& topology_;
   const SampledMedium& medium_;
   const std::vector<bool>& rough_;
+  const std::vector<bool>& steep_;
   double widest_cosine_;
   int across_;
   int up_;
+  Index host_ = no_index;
   Vertex apex_{};
   int budget_ = 0;
   bool leaves_a_gap_ = false;
@@ -144,17 +149,18 @@ class AngleSplitter {
 
 }  // namespace
 
-std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough, Index first,
+std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough,
+                                           const std::vector<bool>& steep, Index first,
                                            std::span<StencilCell<2>> cells) {
   // Isotropic first-order keeps the mesh's own stencils but for slivers: stencils that depended on where f jumps would
   // spoil its comparison principle.
   const bool keeps_mesh = setting.medium.is_isotropic() && setting.options.scheme == Scheme::first_order;
   const double widest_cosine = keeps_mesh ? -0.9 : -0.0501;
-  AngleSplitter splitter(setting, rough, widest_cosine);
+  AngleSplitter splitter(setting, rough, steep, widest_cosine);
   std::vector<WideCell> parts;
   for (Index number = first; number < first + std::ssize(cells); ++number) {
     StencilCell<2>& cell = cells[number - first];
-    for (int corner = 0; cell.obtuse != 0 && corner < 3; ++corner) {
+    for (int corner = 0; cell.obtuse != 0 && !cell.is_steep && corner < 3; ++corner) {
       if (cell.updates(corner) && cell.has_angle_wider_than(corner, widest_cosine) &&
           splitter.split(number, corner, parts)) {
         cell.targets &= ~(1 << corner);

@@ -1,0 +1,87 @@
+#include "eikomesh/medium/resolution.h"
+
+#include "eikomesh/mesh/parallel.h"
+#include "eikomesh/mesh/topology.h"
+
+namespace eikomesh {
+
+namespace {
+
+/// The mean of a cell's speeds misprices a step by up to a third of their range. This keeps that under 1% in one cell.
+constexpr double steep_change = 0.02;
+
+/// A step that bends in a gradient which ends at the next cell gains about the square of this, relative to its cost.
+constexpr double rough_miss = 0.04;
+
+/// Expansions about a step's midpoint fail where the speed changes by more than this across a cell.
+constexpr double steepest_smooth_change = 0.6;
+
+template <std::size_t N, typename Velocity>
+double change_across(const SampledMedium& medium, Index cell) {
+  double least = infinity;
+  double greatest = 0;
+  std::array<Index, N> room;
+  const Index* samples = medium.samples(cell, room);
+  for (std::size_t k = 0; k < N; ++k) {
+    const double speed = mean_speed(medium.velocities().get<Velocity>(samples[k]));
+    least = std::min(least, speed);
+    greatest = std::max(greatest, speed);
+  }
+  if (medium.is_linear() || greatest > (1 + steep_change) * least) return greatest / least - 1;
+  // A crest may pass between the corners.
+  for (const Velocity& bulge : medium.in_cell<N, Velocity>(cell).bulges) {
+    greatest = std::max(greatest, least + std::abs(mean_speed(bulge)) / 4);
+  }
+  return greatest / least - 1;
+}
+
+template <std::size_t N, typename Velocity>
+bool continues_smoothly(const Mesh& mesh, const SampledMedium& medium, Index cell) {
+  const auto own = medium.in_cell<N, Velocity>(cell);
+  for (std::size_t facet = 0; facet < N; ++facet) {
+    const Index next = mesh.topology().neighbour(cell, facet);
+    if (next == no_index || medium.is_blocked(next)) continue;
+    bool is_interface = false;
+    Index far = no_index;
+    for (const Index node : mesh.cell(next)) {
+      if (std::ranges::count(mesh.cell(cell), node) == 0) {
+        far = node;
+      } else {
+        is_interface = is_interface || !medium.agree(medium.sample_at(cell, node), medium.sample_at(next, node));
+      }
+    }
+    if (is_interface || far == no_index) continue;
+    const double continued = mean_speed(own.at(leading<N>(barycentric_weights(mesh, cell, mesh.point(far)))));
+    const double actual = mean_speed(medium.velocities().get<Velocity>(medium.sample_at(next, far)));
+    if (!(std::abs(continued - actual) <= rough_miss * actual)) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<bool> steep_cells(const Mesh& mesh, const SampledMedium& medium) {
+  if (medium.is_constant_in_cells()) return {};
+  const std::vector<bool> on_cut = nodes_on_cut(mesh);
+  std::vector<std::vector<Index>> found(block_count(mesh.cell_count()));
+  medium.with_types([&]<std::size_t N, typename Velocity>() {
+    for_each_block(mesh.cell_count(), [&](Index first, Index last) {
+      for (Index cell = first; cell < last; ++cell) {
+        const double change = change_across<N, Velocity>(medium, cell);
+        if (!(change > steep_change) || medium.is_blocked(cell)) continue;
+        // No chord from a node where the speed vanishes has a finite cost, though the node needs a value.
+        if (std::ranges::any_of(mesh.cell(cell), [&](Index node) { return is_marked(on_cut, node); })) continue;
+        if (change < steepest_smooth_change && continues_smoothly<N, Velocity>(mesh, medium, cell)) continue;
+        found[first / items_per_block].push_back(cell);
+      }
+    });
+  });
+  std::vector<bool> steep;
+  for (const std::vector<Index>& block : found) {
+    if (!block.empty()) steep.resize(mesh.cell_count(), false);
+    for (const Index cell : block) steep[cell] = true;
+  }
+  return steep;
+}
+
+}  // namespace eikomesh

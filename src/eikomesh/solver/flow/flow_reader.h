@@ -1,0 +1,39 @@
+#pragma once
+
+#include "eikomesh/solver/flow/flow_march.h"
+#include "eikomesh/solver/reader.h"
+
+namespace eikomesh {
+
+/// Reads u between the nodes of a march along the flow.
+template <std::size_t N>
+class FlowReader : public Reader {
+ public:
+  FlowReader(const std::shared_ptr<const Setting>& setting, const std::shared_ptr<const Start>& start,
+             std::shared_ptr<const RayMedium<N>> rays, double tolerance)
+      : Reader(setting, start), flow_{FlowField<N>(std::move(rays), *setting, *start), {}, tolerance} {}
+
+  const FlowSolution<N>& flow() const { return flow_; }
+  FlowSolution<N>& flow() { return flow_; }
+
+  double value(const Solution& solution, const Location& place) const override;
+
+  /// The soonest ray from a point source to a place, if the corners of its cell took their values from such rays.
+  std::optional<DirectRay<N>> direct_ray_to(const Location& place) const;
+
+  /// Whether no other front than a direct ray's comes to a cell, from another source or along an interface.
+  bool is_alone(const DirectRay<N>& ray, Index cell) const;
+
+  /// The best step from a place to nodes below a level, aimed as the corners of its cell suggest.
+  FlowStep<N> step_from(const Location& place, double level) const;
+
+ private:
+  bool is_direct(Index node) const;
+
+  FlowSolution<N> flow_;
+};
+
+extern template class FlowReader<3>;
+extern template class FlowReader<4>;
+
+}  // namespace eikomesh

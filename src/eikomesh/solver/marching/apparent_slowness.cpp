@@ -1,0 +1,42 @@
+#include "eikomesh/solver/marching/apparent_slowness.h"
+
+namespace eikomesh {
+
+template <int Dim>
+void limit_apparent_slowness(const Setting& setting, const Stencil<Dim>& stencil, const Start& start,
+                             const MarchNodes& nodes, Index number, int target, bool is_smooth, Arrival& arrival) {
+  const double g = start.tip_value(arrival.source);
+  if (g == -infinity) return;
+  const StencilCell<Dim>& cell = stencil.cell(number);
+  const Velocities& velocities = setting.medium.velocities();
+  Index fastest = stencil.sample(number, 0);
+  for (int k = 1; k <= Dim; ++k) {
+    if (velocities.magnitude(stencil.sample(number, k)) > velocities.magnitude(fastest))
+      fastest = stencil.sample(number, k);
+  }
+  const Mat<3> slowness = velocities.is_isotropic() ? Mat<3>(Mat<3>::Identity() / velocities.speed(fastest))
+                                                    : slowness_matrix(velocities.matrix(fastest));
+  const auto from_source = [&](int corner) -> Vec<3> {
+    return slowness * (to_vec(setting.mesh.point(cell.nodes[corner])) - to_vec(start.tip(arrival.source)));
+  };
+  double least = 1;
+  for (int k = 0; k <= Dim; ++k) {
+    const double elapsed = nodes.states[cell.nodes[k]].value - g;
+    if (k != target && elapsed < least * from_source(k).norm()) least = elapsed / from_source(k).norm();
+  }
+  // Behind a faster body the apparent slowness does have smooth minima. Near the cell's own it has none.
+  constexpr double near_own_slowness = 0.99;
+  if (is_smooth && least < near_own_slowness) return;
+  const Vec<3> ray = from_source(target);
+  // A step that is off by no more than rounding keeps its gradient, which is then the better one.
+  if (!(arrival.u < g + least * ray.norm() - 1e-9 * cell.lengths[0])) return;
+  arrival.u = g + least * ray.norm();
+  if (!setting.mesh.is_surface()) arrival.gradient = to_point(slowness * ray.normalized());
+}
+
+template void limit_apparent_slowness(const Setting&, const Stencil<2>&, const Start&, const MarchNodes&, Index, int,
+                                      bool, Arrival&);
+template void limit_apparent_slowness(const Setting&, const Stencil<3>&, const Start&, const MarchNodes&, Index, int,
+                                      bool, Arrival&);
+
+}  // namespace eikomesh
