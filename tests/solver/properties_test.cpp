@@ -121,8 +121,9 @@ BOOST_AUTO_TEST_CASE(second_order_stays_close_to_first_order_on_rough_media) {
         first_error += std::abs(first.u[node] - truth.u[node]);
         second_error += std::abs(second.u[node] - truth.u[node]);
       }
-      // The medium changes at every cell, so neither scheme resolves it.
-      BOOST_TEST(second_error <= first_error);
+      // The medium changes at every cell, so neither scheme resolves it. At the highest contrast both take the same
+      // steps, and differ by rounding.
+      BOOST_TEST(second_error <= first_error * (1 + 1e-14));
     }
   }
 }

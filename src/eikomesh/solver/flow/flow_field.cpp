@@ -123,6 +123,7 @@ FlowField<N>::FlowField(std::shared_ptr<const RayMedium<N>> rays, const Setting&
     : rays_(std::move(rays)),
       start_(start),
       is_second_order_(setting.options.scheme == Scheme::second_order),
+      lacks_rank_(setting.lacks_rank),
       jets_(large_array<Jet>(setting.mesh.node_count())) {
   for (const SourcePiece& piece : start.pieces()) {
     if (piece.count != N - 1) continue;
@@ -216,7 +217,8 @@ Jet FlowField<N>::interpolate(Index cell, const Scalars<N>& weights, const Vec<3
 
   centre = std::min(centre, lowest);
   const Expansion<N - 1> u = cubic_on(face, centre).at(face.weights);
-  result.u = u.value;
+  // Along a direction without speed nothing bounds the slopes, and the cubic could dip without end.
+  result.u = lacks_rank_ ? std::max(u.value, lowest) : u.value;
   // On a cone, the control times the distance from the centre is linear.
   Vec<3> control = Vec<3>::Zero();
   for (std::size_t i = 0; i < face.count; ++i) {

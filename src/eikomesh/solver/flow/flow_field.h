@@ -51,6 +51,7 @@ class FlowField {
   std::shared_ptr<const RayMedium<N>> rays_;
   const Start& start_;
   bool is_second_order_;
+  bool lacks_rank_;
   std::vector<Jet> jets_;
   std::unordered_map<Index, std::vector<const SourcePiece*>> sheets_;
 };

@@ -44,6 +44,8 @@ FlowMarch<N>::FlowMarch(const Setting& setting, FlowSolution<N>& solution, std::
   for (const Index node : wanted) wanted_left_ += std::exchange(states_[node].is_wanted, true) ? 0 : 1;
   const Start& start = field_.start();
   for (const auto& [node, arrival] : start.seeds()) {
+    // Where sigma lacks a direction, a straight ray is priced by the floor under its speeds.
+    if (setting.lacks_rank && arrival.gradient != Point{}) continue;
     // A straight ray is a path, but under turning fibres its gradient is worth nothing.
     NodeState& state = states_[node];
     state.best = {.u = arrival.u, .source = arrival.source, .centre = start.tip_value(arrival.source)};
@@ -108,8 +110,11 @@ typename FlowMarch<N>::Forecast FlowMarch<N>::forecast(Index cell, int from, int
 template <std::size_t N>
 bool FlowMarch<N>::is_another_front(const Forecast& forecast, const NodeState& state) const {
   const Jet& jet = state.best;
-  if (forecast.neighbour != no_index && field_[forecast.neighbour].centre == jet.centre &&
-      field_[forecast.neighbour].source == jet.source && states_[forecast.neighbour].is_direct && state.is_direct) {
+  // The direct rays from one point have been compared already. Where sigma lacks a direction, u is too steep across it
+  // for any step from the same source to do better.
+  if (state.is_direct && forecast.neighbour != no_index && field_[forecast.neighbour].source == jet.source &&
+      (setting_.lacks_rank ||
+       (states_[forecast.neighbour].is_direct && field_[forecast.neighbour].centre == jet.centre))) {
     return false;
   }
   const bool has_gradient = field_.holds_in(jet, forecast.cell, forecast.corner);

@@ -175,7 +175,8 @@ typename FlowStepper<N>::Trial FlowStepper<N>::shoot(const Vec<3>& control, std:
   step.control = control;
   step.is_settled = !ray.has_slid();
   const double u = at_foot->u + step.foot.time;
-  if (!std::isfinite(u + at_foot->gradient.sum())) return {};
+  // An interpolant that falls far below every source has been fed nonsense.
+  if (!std::isfinite(u + at_foot->gradient.sum()) || u < field_.start().lowest_value()) return {};
   step.jet = {u, -ray.departure().momentum, ray.departure().cell, at_foot->source, at_foot->centre};
 
   // The turn that the foot asks for is carried back along the ray. In a fan, turning also moves the foot to where the

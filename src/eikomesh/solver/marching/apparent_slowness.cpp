@@ -31,7 +31,8 @@ void limit_apparent_slowness(const Setting& setting, const Stencil<Dim>& stencil
   // A step that is off by no more than rounding keeps its gradient, which is then the better one.
   if (!(arrival.u < g + least * ray.norm() - 1e-9 * cell.lengths[0])) return;
   arrival.u = g + least * ray.norm();
-  if (!setting.mesh.is_surface()) arrival.gradient = to_point(slowness * ray.normalized());
+  const Vec<3> normal = setting.mesh.is_surface() ? to_vec(cell_normal(setting.mesh, number)) : Vec<3>::Zero();
+  arrival.gradient = to_point(slowness * (ray - ray.dot(normal) * normal).normalized());
 }
 
 template void limit_apparent_slowness(const Setting&, const Stencil<2>&, const Start&, const MarchNodes&, Index, int,
