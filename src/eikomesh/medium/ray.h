@@ -1,6 +1,6 @@
 #pragma once
 
-// Rays through a sampled medium: Hamilton's equations for H = |S p| (schemes.md, equation 5). S is never inverted, so
+// Rays through a sampled medium: Hamilton's equations for H = |S p| (schemes.md, equation 6). S is never inverted, so
 // they follow fibres of any ratio, a curved Sigma_0, and a sigma with fewer columns than rows.
 
 #include <optional>

@@ -10,6 +10,9 @@ namespace {
 /// The mean of a cell's speeds misprices a step by up to a third of their range. This keeps that under 1% in one cell.
 constexpr double steep_change = 0.02;
 
+/// The same for an anisotropic medium, whose steep steps take ten times as long.
+constexpr double steep_anisotropic_change = 0.1;
+
 /// A step that bends in a gradient which ends at the next cell gains about the square of this, relative to its cost.
 constexpr double rough_miss = 0.04;
 
@@ -35,6 +38,21 @@ double change_across(const SampledMedium& medium, Index cell) {
   return greatest / least - 1;
 }
 
+/// Whether the speed is one linear function on the whole mesh. That is common, and quicker to see than cell by cell.
+bool is_one_gradient(const Mesh& mesh, const SampledMedium& medium) {
+  if (!medium.is_isotropic() || !medium.is_linear() || !medium.is_sampled_at_nodes()) return false;
+  const std::span<const double> speeds = medium.velocities().speeds();
+  Weights values{};
+  for (int k = 0; k < mesh.nodes_per_cell(); ++k) values[k] = speeds[mesh.cell(0)[k]];
+  const Vec<3> gradient = to_vec(linear_gradient(mesh, 0, values));
+  const Vec<3> origin = to_vec(mesh.point(mesh.cell(0)[0]));
+  for (Index node = 0; node < mesh.node_count(); ++node) {
+    const double continued = values[0] + gradient.dot(to_vec(mesh.point(node)) - origin);
+    if (!(std::abs(continued - speeds[node]) <= rough_miss / 4 * speeds[node])) return false;
+  }
+  return true;
+}
+
 template <std::size_t N, typename Velocity>
 bool continues_smoothly(const Mesh& mesh, const SampledMedium& medium, Index cell) {
   const auto own = medium.in_cell<N, Velocity>(cell);
@@ -46,7 +64,7 @@ bool continues_smoothly(const Mesh& mesh, const SampledMedium& medium, Index cel
     for (const Index node : mesh.cell(next)) {
       if (std::ranges::count(mesh.cell(cell), node) == 0) {
         far = node;
-      } else {
+      } else if (!medium.has_one_sample_at(node)) {
         is_interface = is_interface || !medium.agree(medium.sample_at(cell, node), medium.sample_at(next, node));
       }
     }
@@ -63,12 +81,15 @@ bool continues_smoothly(const Mesh& mesh, const SampledMedium& medium, Index cel
 std::vector<bool> steep_cells(const Mesh& mesh, const SampledMedium& medium) {
   if (medium.is_constant_in_cells()) return {};
   const std::vector<bool> on_cut = nodes_on_cut(mesh);
+  const double least_change = is_one_gradient(mesh, medium) ? steepest_smooth_change
+                              : medium.is_isotropic()       ? steep_change
+                                                            : steep_anisotropic_change;
   std::vector<std::vector<Index>> found(block_count(mesh.cell_count()));
   medium.with_types([&]<std::size_t N, typename Velocity>() {
     for_each_block(mesh.cell_count(), [&](Index first, Index last) {
       for (Index cell = first; cell < last; ++cell) {
         const double change = change_across<N, Velocity>(medium, cell);
-        if (!(change > steep_change) || medium.is_blocked(cell)) continue;
+        if (!(change > least_change) || medium.is_blocked(cell)) continue;
         // No chord from a node where the speed vanishes has a finite cost, though the node needs a value.
         if (std::ranges::any_of(mesh.cell(cell), [&](Index node) { return is_marked(on_cut, node); })) continue;
         if (change < steepest_smooth_change && continues_smoothly<N, Velocity>(mesh, medium, cell)) continue;

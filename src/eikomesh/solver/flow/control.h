@@ -45,7 +45,7 @@ class ControlFrame {
 /// Controls that differ by more than this belong to different fronts, or to one that the mesh does not resolve.
 inline constexpr double distinct_controls = 0.25;
 
-/// Whether two fronts run into each other along an edge, given as ControlFrame::divided (schemes.md, equation 7).
+/// Whether two fronts run into each other along an edge, given as ControlFrame::divided (schemes.md, equation 8).
 inline bool fronts_meet(const Vec<3>& control_at_start, const Vec<3>& control_at_end, const Vec<3>& edge) {
   const Vec<3> change = control_at_end - control_at_start;
   return change.norm() > distinct_controls && change.dot(edge) < 0;

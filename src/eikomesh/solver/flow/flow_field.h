@@ -35,7 +35,7 @@ class FlowField {
   bool holds_in(const Jet& jet, Index cell, int corner) const;
 
   /// The jet at a point of a face whose corners all have one; the other corners' weights are zero (schemes.md,
-  /// equation 6). `incoming` stands in for gradients that are not known.
+  /// equation 7). `incoming` stands in for gradients that are not known.
   Jet interpolate(Index cell, const Scalars<N>& weights, const Vec<3>& incoming) const;
 
   /// Whether u may be interpolated on such a face: no source passes between its corners.

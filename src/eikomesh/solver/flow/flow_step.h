@@ -1,7 +1,7 @@
 #pragma once
 
 // The semi-Lagrangian step along the flow: u at a point is the least, over the rays that leave it, of the ray's time
-// plus u at its foot, which is where it first meets a face on which u is known (schemes.md, equation 8).
+// plus u at its foot, which is where it first meets a face on which u is known (schemes.md, equation 9).
 
 #include "eikomesh/solver/flow/control.h"
 #include "eikomesh/solver/flow/flow_field.h"

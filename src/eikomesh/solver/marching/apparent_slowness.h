@@ -18,7 +18,7 @@ inline bool may_dip(bool is_smooth, double bend, double elapsed) {
 
 /// The limiter for a front from a point source. Where it is not smooth on the facet, as beside a shadow, a cubic dips
 /// below the data on both sides. The apparent slowness (u - g) / distance may not fall below both its values on the
-/// facet and the cell's own slowness (schemes.md, equation 9). A step that breaks this takes that cone instead.
+/// facet and the cell's own slowness (schemes.md, equation 5). A step that breaks this takes that cone instead.
 template <int Dim>
 void limit_apparent_slowness(const Setting& setting, const Stencil<Dim>& stencil, const Start& start,
                              const MarchNodes& nodes, Index number, int target, bool is_smooth, Arrival& arrival);
