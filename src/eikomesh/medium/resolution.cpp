@@ -13,8 +13,9 @@ constexpr double steep_change = 0.02;
 /// The same for an anisotropic medium, whose steep steps take ten times as long.
 constexpr double steep_anisotropic_change = 0.1;
 
-/// A step that bends in a gradient which ends at the next cell gains about the square of this, relative to its cost.
-constexpr double rough_miss = 0.04;
+/// A polynomial continues if it misses the next node by less than this. At four times as much, the flanks of a thin
+/// slow band pass for smooth, and the time across it comes out early.
+constexpr double rough_miss = 0.01;
 
 /// Expansions about a step's midpoint fail where the speed changes by more than this across a cell.
 constexpr double steepest_smooth_change = 0.6;

@@ -16,6 +16,10 @@ constexpr double continuing_contrast_on_surfaces = 0.3;
 /// costs. Under strong anisotropy most do. Below the root of this share its slope is heeded only in part.
 constexpr double grazing_damping = 0.02;
 
+/// Rays along Sigma_0 do not feel the slope across it, so nothing would mend a wrong one. Where the sags at an edge's
+/// ends differ by more than this share of the most that u can rise along it, the smaller is taken for both.
+constexpr double greatest_skew = 0.02;
+
 /// The corners of a cell that have a weight.
 template <std::size_t N>
 struct Face {
@@ -48,8 +52,13 @@ Cubic<N> cubic_on(const Face<N>& face, double centre) {
   for (std::size_t edge = 0; edge < face.count * (face.count - 1) / 2; ++edge) {
     const auto [i, j] = simplex_edges[edge];
     const double rise = face.jets[j]->u - face.jets[i]->u;
-    const double at_i = is_known(i) ? excess(i, j) : is_known(j) ? excess(j, i) : cubic.bend * rise * rise / 2;
-    const double at_j = is_known(j) ? excess(j, i) : at_i;
+    double at_i = is_known(i) ? excess(i, j) : is_known(j) ? excess(j, i) : cubic.bend * rise * rise / 2;
+    double at_j = is_known(j) ? excess(j, i) : at_i;
+    const double steepest =
+        std::min(face.jets[i]->gradient.norm(), face.jets[j]->gradient.norm()) * face.edge(i, j).norm();
+    if (steepest > 0 && std::abs(at_i - at_j) > greatest_skew * steepest) {
+      at_i = at_j = std::abs(at_i) < std::abs(at_j) ? at_i : at_j;
+    }
     cubic.mean_sag[edge] = (at_i + at_j) / 2;
     cubic.skew[edge] = (at_i - at_j) / 2;
   }

@@ -67,15 +67,19 @@ class SteepStep {
 
   /// u rises faster where the medium is slower. If that lifts it above its chord, the chord would make the node early.
   double value_at(const Scalars<Dim>& foot) const {
-    Scalars<Dim> slowness;
-    for (int k = 0; k < Dim; ++k) {
-      const int corner = StencilCell<Dim>::facet_corner(target_, k);
-      slowness[k] = velocity_.divisors[corner] / mean_speed(velocity_.corners[corner]);
-    }
+    const Scalars<Dim + 1> place = with_zero(foot, target_);
+    const double at_foot = 1 / mean_speed(velocity_.at(place));
     double sum = 0;
     double total = 0;
     for (int k = 0; k < Dim; ++k) {
-      const double weight = foot[k] / (slowness[k] + blend(slowness, foot));
+      if (foot[k] == 0) continue;
+      // A corner counts by the inverse of the mean slowness on the way to it, by Simpson's rule.
+      const int corner = StencilCell<Dim>::facet_corner(target_, k);
+      Scalars<Dim + 1> halfway = place;
+      halfway[corner] += 1;
+      for (double& weight : halfway) weight /= 2;
+      const double at_corner = velocity_.divisors[corner] / mean_speed(velocity_.corners[corner]);
+      const double weight = foot[k] / (at_foot + 4 / mean_speed(velocity_.at(halfway)) + at_corner);
       sum += weight * values_[k];
       total += weight;
     }
