@@ -51,7 +51,9 @@ def test_errors_in_a_volume(cli, root, case, size, mean, largest, mesh):
 
 @pytest.mark.parametrize("ratio", [3, 10, 100])
 def test_the_error_under_wavy_fibres_falls_at_every_level(cli, root, ratio):
-    means = [level["mean"] for level in levels_of(cli, root, "wavy-fibres", "0.08,0.04,0.02", f"constants.ratio={ratio}")]
+    means = [
+        level["mean"] for level in levels_of(cli, root, "wavy-fibres", "0.08,0.04,0.02", f"constants.ratio={ratio}")
+    ]
     assert means[0] > means[1] > means[2]
     assert means[2] < 5e-5
 

@@ -80,11 +80,9 @@ bool continues_smoothly(const Mesh& mesh, const SampledMedium& medium, Index cel
 }  // namespace
 
 std::vector<bool> steep_cells(const Mesh& mesh, const SampledMedium& medium) {
-  if (medium.is_constant_in_cells()) return {};
+  if (medium.is_constant_in_cells() || is_one_gradient(mesh, medium)) return {};
   const std::vector<bool> on_cut = nodes_on_cut(mesh);
-  const double least_change = is_one_gradient(mesh, medium) ? steepest_smooth_change
-                              : medium.is_isotropic()       ? steep_change
-                                                            : steep_anisotropic_change;
+  const double least_change = medium.is_isotropic() ? steep_change : steep_anisotropic_change;
   std::vector<std::vector<Index>> found(block_count(mesh.cell_count()));
   medium.with_types([&]<std::size_t N, typename Velocity>() {
     for_each_block(mesh.cell_count(), [&](Index first, Index last) {

@@ -179,19 +179,24 @@ void SampledMedium::sample_corners(Coefficients& coefficients, Warnings& warning
     }
     if (bends) keep_centres(first, centres, all_centres);
   });
-  if (all_centres.size() > 0) {
-    std::vector<bool> is_continuous(mesh_.cell_count(), true);
-    for (const Index cell : jumps) is_continuous[cell] = false;
-    for (Index i = 0; i < std::ssize(apart); ++i) {
-      all_centres.set(apart[i], their_centres.matrix(i));
-      if (is_blocked(apart[i])) is_continuous[apart[i]] = false;
-    }
-    const std::vector<char> fits = fit_shared_edges(coefficients, all_centres, is_continuous);
-    std::erase_if(apart, [&](Index cell) { return fits[cell] != 0; });
-    their_centres.resize(0);
-    for (const Index cell : apart) their_centres.append(all_centres.matrix(cell));
-  }
+  if (all_centres.size() > 0) fit_continuous_cells(coefficients, jumps, all_centres, apart, their_centres);
   if (!apart.empty()) sample_inside(coefficients, their_centres, apart, warnings);
+}
+
+/// Fits the cells that are not at `jumps`, and takes those that a quadratic explains off the list of cells `apart`.
+void SampledMedium::fit_continuous_cells(Coefficients& coefficients, std::span<const Index> jumps,
+                                         Velocities& all_centres, std::vector<Index>& apart,
+                                         Velocities& their_centres) {
+  std::vector<bool> is_continuous(mesh_.cell_count(), true);
+  for (const Index cell : jumps) is_continuous[cell] = false;
+  for (Index i = 0; i < std::ssize(apart); ++i) {
+    all_centres.set(apart[i], their_centres.matrix(i));
+    if (is_blocked(apart[i])) is_continuous[apart[i]] = false;
+  }
+  const std::vector<char> fits = fit_shared_edges(coefficients, all_centres, is_continuous);
+  std::erase_if(apart, [&](Index cell) { return fits[cell] != 0; });
+  their_centres.resize(0);
+  for (const Index cell : apart) their_centres.append(all_centres.matrix(cell));
 }
 
 /// Appends a run of values to those of all cells. Cells that were passed over are linear.

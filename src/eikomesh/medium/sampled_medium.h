@@ -99,6 +99,8 @@ class SampledMedium {
   /// Returns the cells at nodes where the medium may jump, in ascending order.
   std::vector<Index> sample_nodes(Coefficients& coefficients);
   void sample_corners(Coefficients& coefficients, Warnings& warnings);
+  void fit_continuous_cells(Coefficients& coefficients, std::span<const Index> jumps, Velocities& all_centres,
+                            std::vector<Index>& apart, Velocities& their_centres);
   void keep_centres(Index first, const Velocities& centres, Velocities& all) const;
   void sample_inside(Coefficients& coefficients, const Velocities& centres, std::span<const Index> cells,
                      Warnings& warnings);

@@ -18,6 +18,11 @@ constexpr double first_order_reach = 0.15;
 
 constexpr std::size_t most_cells_around_a_piece = 20000;
 
+bool reaches_fixed_distance(const Setting& setting, const SourcePiece& piece) {
+  return piece.count == 1 && setting.mesh.dimension() == 3 && setting.options.scheme == Scheme::first_order &&
+         !setting.follows_flow;
+}
+
 template <typename T>
 void sort_unique(std::vector<T>& items) {
   std::ranges::sort(items);
@@ -114,8 +119,7 @@ std::vector<Index> Start::cells_around(const SourcePiece& piece) const {
     }
   }
   if (piece.count > 1 && mesh.dimension() == 3) radius = 0;
-  if (piece.count == 1 && mesh.dimension() == 3 && setting.options.scheme == Scheme::first_order &&
-      !setting.follows_flow) {
+  if (reaches_fixed_distance(setting, piece)) {
     radius = std::max(radius, first_order_reach * cost(mesh.bounds().lower, mesh.bounds().upper) / pieces_.size());
   }
   std::unordered_set<Index> seen_nodes(frontier.begin(), frontier.end());

@@ -20,6 +20,9 @@ constexpr double grazing_damping = 0.02;
 /// ends differ by more than this share of the most that u can rise along it, the smaller is taken for both.
 constexpr double greatest_skew = 0.02;
 
+/// The same at a node on Sigma_0 or an interface. Elsewhere so little would be mistaken for the front's own shape.
+constexpr double greatest_skew_at_jumps = 1e-3;
+
 /// The corners of a cell that have a weight.
 template <std::size_t N>
 struct Face {
@@ -27,6 +30,7 @@ struct Face {
   Scalars<N> weights{};
   std::array<const Jet*, N> jets{};
   std::array<bool, N> has_gradient{};
+  bool is_at_jump = false;
   Corners<N> offsets;  ///< From the point.
 
   Vec<3> edge(std::size_t from, std::size_t to) const { return offsets[to] - offsets[from]; }
@@ -56,7 +60,7 @@ Cubic<N> cubic_on(const Face<N>& face, double centre) {
     double at_j = is_known(j) ? excess(j, i) : at_i;
     const double steepest =
         std::min(face.jets[i]->gradient.norm(), face.jets[j]->gradient.norm()) * face.edge(i, j).norm();
-    if (steepest > 0 && std::abs(at_i - at_j) > greatest_skew * steepest) {
+    if (steepest > 0 && std::abs(at_i - at_j) > (face.is_at_jump ? greatest_skew_at_jumps : greatest_skew) * steepest) {
       at_i = at_j = std::abs(at_i) < std::abs(at_j) ? at_i : at_j;
     }
     cubic.mean_sag[edge] = (at_i + at_j) / 2;
@@ -209,6 +213,7 @@ Jet FlowField<N>::interpolate(Index cell, const Scalars<N>& weights, const Vec<3
     const Jet& jet = jets_[mesh.cell(cell)[k]];
     std::tie(face.weights[i], face.jets[i]) = std::pair(weights[k], &jet);
     face.has_gradient[i] = is_second_order_ && holds_in(jet, cell, k);
+    face.is_at_jump = face.is_at_jump || !medium.has_one_sample_at(mesh.cell(cell)[k]);
     face.offsets[i] = to_vec(mesh.point(mesh.cell(cell)[k])) - point;
     controls[i] = ControlFrame::eased(medium.velocities().matrix(medium.sample(cell, k))) * jet.gradient;
     lowest = std::min(lowest, jet.u);

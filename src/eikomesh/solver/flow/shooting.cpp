@@ -88,8 +88,8 @@ Vec<3> trusted(const Vec<3>& change, const Vec<3>& launch) {
 template <std::size_t N>
 class SourceShooter {
  public:
-  SourceShooter(const FlowField<N>& field, const Jet& origin)
-      : field_(field), rays_(field.rays()), mesh_(rays_.mesh()), origin_(origin) {}
+  SourceShooter(const FlowField<N>& field, Jet origin)
+      : field_(field), rays_(field.rays()), mesh_(rays_.mesh()), origin_(std::move(origin)) {}
 
   /// All hosts must be noted before the first is started in.
   void note_host(Index host, const Point& point) {

@@ -74,7 +74,7 @@ void correct_in(const Setting& setting, const Stencil<Dim>& stencil, Index numbe
     rises[k] = saving(rise);
   }
   const Vec<3> gradient = to_vec(arrival.gradient) - edges * ((edges.transpose() * edges).inverse() * rises);
-  const Velocity own = setting.medium.velocities().get<Velocity>(stencil.sample(number, target));
+  const auto own = setting.medium.velocities().get<Velocity>(stencil.sample(number, target));
   const double scale = (own * to_vec(arrival.gradient)).norm() / (own * gradient).norm();
   if (std::abs(scale - 1) < largest_correction) arrival.gradient = to_point(scale * gradient);
 }

@@ -92,11 +92,12 @@ class JetReader {
     return std::abs(slope) <= steepest ? rise - slope : unknown;
   }
 
-  /// A node on a re-entrant edge has the gradient of the front that passes it. Into the shadow u rises more steeply than
-  /// that, from the very start, and a cubic that began with the node's slope would dip.
+  /// A node on a re-entrant edge has the gradient of the front that passes it. Into the shadow u rises more steeply
+  /// than that, from the very start, and a cubic that began with the node's slope would dip.
   void drop_diffracted_slope(Index node, double& own_excess, double other_excess, double length) const {
     constexpr double least_turn = 0.03;
-    if (own_excess > 2 * std::abs(other_excess) + least_turn * length && setting_.is_on_wall(node)) own_excess = unknown;
+    if (own_excess > 2 * std::abs(other_excess) + least_turn * length && setting_.is_on_wall(node))
+      own_excess = unknown;
   }
 
   /// Under anisotropy all edges of a cell may run nearly along a ridge, and their slopes then hide it.

@@ -117,6 +117,14 @@ Stencil<Dim>::Stencil(const Setting& setting)
       if (widens) wide[first / items_per_block] = widen_obtuse_corners(setting, rough_, steep, first, cells);
     }
   });
+  add_wide_cells(wide);
+  if (medium_.is_isotropic()) return;
+  for (const StencilCell<Dim>& cell : mesh_cells_.items()) note_twist(cell);
+  for (const StencilCell<Dim>& cell : wide_cells_) note_twist(cell);
+}
+
+template <int Dim>
+void Stencil<Dim>::add_wide_cells([[maybe_unused]] std::vector<std::vector<WideCell>>& wide) {
   if constexpr (Dim == 2) {
     std::size_t count = 0;
     for (const std::vector<WideCell>& block : wide) count += block.size();
@@ -131,9 +139,6 @@ Stencil<Dim>::Stencil(const Setting& setting)
     }
     if (count > 0) list_cells_at_nodes();
   }
-  if (medium_.is_isotropic()) return;
-  for (const StencilCell<Dim>& cell : mesh_cells_.items()) note_twist(cell);
-  for (const StencilCell<Dim>& cell : wide_cells_) note_twist(cell);
 }
 
 template <int Dim>

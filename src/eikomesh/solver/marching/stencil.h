@@ -9,6 +9,8 @@
 
 namespace eikomesh {
 
+struct WideCell;
+
 /// A view of a stencil's cells that a loop can keep in registers.
 template <int Dim>
 struct CellTable {
@@ -65,6 +67,7 @@ class Stencil {
  private:
   void note_roughness(Index node);
   void note_twist(const StencilCell<Dim>& cell);
+  void add_wide_cells(std::vector<std::vector<WideCell>>& wide);
   void list_cells_at_nodes();
 
   const Topology& topology_;
