@@ -63,6 +63,10 @@ Cubic<N> cubic_on(const Face<N>& face, double centre) {
     if (steepest > 0 && std::abs(at_i - at_j) > (face.is_at_jump ? greatest_skew_at_jumps : greatest_skew) * steepest) {
       at_i = at_j = std::abs(at_i) < std::abs(at_j) ? at_i : at_j;
     }
+    // Beside a source there is one slope only, and the node that has it may have taken it from a single corner.
+    const double known =
+        std::max(face.jets[i]->gradient.norm(), face.jets[j]->gradient.norm()) * face.edge(i, j).norm();
+    if (steepest == 0 && cubic.bend == 0 && std::abs(at_i) > greatest_skew * known) at_i = at_j = 0;
     cubic.mean_sag[edge] = (at_i + at_j) / 2;
     cubic.skew[edge] = (at_i - at_j) / 2;
   }
