@@ -20,7 +20,10 @@ void make_offers_across(const NodeUpdate<Dim>& update, Index number, Index node,
     const double to_beat = visited ? greater(state.value, state.key) : state.key;
     if (!must_hear && !cell.is_obtuse_at(target) && to_beat <= from.value + cell.least_rise()) continue;
     const unsigned parted = from.is_anchor || Dim == 3 ? update.parted_edges(cell) : cell.parted;
-    double value = LinearStep<Dim>(cell, target, update.values_in(cell), parted).value_through(changed);
+    const auto values = update.values_in(cell);
+    const LinearStep<Dim> step(cell, target, values, parted);
+    // Across a steep cell the closed form is a lower bound, and the search for the foot depends on all the corners.
+    double value = cell.is_steep ? step.best().value : step.value_through(changed);
     if (cell.is_steep && value < to_beat) value = update.linear_foot(number, cell.nodes[target]).value;
     if (cell.is_steep && value >= to_beat) continue;
     if (!must_hear && value >= to_beat) continue;

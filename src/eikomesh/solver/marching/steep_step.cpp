@@ -45,7 +45,13 @@ class SteepStep {
         plane[k] =
             (total(nudged) - here - (slowness * blend(offsets_, nudged)).norm() + (slowness * step).norm()) / nudge;
       }
-      const Scalars<Dim> shares = cheapest_point(legs, plane).weights;
+      Scalars<Dim> shares = cheapest_point(legs, plane).weights;
+      if constexpr (Dim == 3) {
+        // A repeated corner would leave the triangle's plane to rounding.
+        const auto left_out = static_cast<std::size_t>(std::countr_one(face));
+        if (left_out < Dim)
+          shares = with_zero(cheapest_point(without(legs, left_out), without(plane, left_out)).weights, left_out);
+      }
       Scalars<Dim> next{};
       double shift = 0;
       for (int k = 0; k < Dim; ++k) next[corners[k]] += shares[k];
@@ -135,7 +141,7 @@ SimplexOptimum<Dim> steep_foot(const Setting& setting, Index cell, int target, c
         is_whole =
             is_whole && (face >> i & face >> j & parted >> StencilCell<Dim>::edge(corner(i), corner(j)) & 1) == 0;
       }
-      if (!is_whole || (face != reached && parted == 0 && !std::has_single_bit(face))) continue;
+      if (!is_whole) continue;
       if (const SimplexOptimum<Dim> foot = step.best_on(face); foot.value < best.value) best = foot;
     }
     return best;
