@@ -167,7 +167,9 @@ Arrival head_wave_ray(const Setting& setting, const SourcePiece& point, std::spa
   const Vec<3> end = to_vec(point_at(mesh, target.cell, target.weights));
   Arrival best;
   for (const Refractor& exit : refractors) {
+    if (exit.near_cell != target.cell || std::ranges::count(point.hosts, target.cell) == 0) continue;
     const Mat<3> slowness = slowness_in(setting, exit.near_cell);
+    if (slowness_in(setting, exit.far_cell).trace() > slowness.trace()) continue;
     const BendFinder entry(setting, point, refractors.front());
     const Bend bend = least_on_facet(
         mesh, exit, [&](const Vec<3>& place) { return entry.towards(place).cost + (slowness * (end - place)).norm(); });

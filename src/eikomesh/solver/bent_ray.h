@@ -21,7 +21,7 @@ std::vector<Refractor> refractors_near(const Setting& setting, const SourcePiece
 Arrival bent_ray(const Setting& setting, const SourcePiece& point, std::span<const Refractor> refractors,
                  const Location& target);
 
-/// The same with a second bend, where a head wave leaves the interface for the target's cell. It takes much longer.
+/// The same with a second bend, where a head wave comes back into the source's own cell. It takes much longer.
 Arrival head_wave_ray(const Setting& setting, const SourcePiece& point, std::span<const Refractor> refractors,
                       const Location& target);
 
