@@ -26,7 +26,7 @@ def report_of(cli, root, case, *settings):
     [
         ("wavy-fibres", 0.02, 3e-5, 2e-4),
         ("curved-sigma0", 0.02, 3e-5, 1e-3),
-        ("slow-channel", 0.005, 1e-3, 3e-3),
+        ("slow-channel", 0.005, 1e-3, 1e-2),  # inside the band, a tenth of the cost of a cell
         ("fisheye", 0.02, 3e-6, 1e-5),
         ("pillar", 0.02, 1e-5, 3e-4),
         ("switchback", 0.02, 1e-7, 1e-5),

@@ -66,7 +66,7 @@ Cubic<N> cubic_on(const Face<N>& face, double centre) {
     // Beside a source there is one slope only, and the node that has it may have taken it from a single corner.
     const double known =
         std::max(face.jets[i]->gradient.norm(), face.jets[j]->gradient.norm()) * face.edge(i, j).norm();
-    if (steepest == 0 && cubic.bend == 0 && std::abs(at_i) > greatest_skew * known) at_i = at_j = 0;
+    if (steepest == 0 && cubic.bend == 0 && at_i > greatest_skew * known) at_i = at_j = 0;
     cubic.mean_sag[edge] = (at_i + at_j) / 2;
     cubic.skew[edge] = (at_i - at_j) / 2;
   }
