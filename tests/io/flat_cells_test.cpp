@@ -7,7 +7,7 @@
 
 namespace eikomesh::testing {
 
-BOOST_AUTO_TEST_SUITE(flat_cells)
+namespace {
 
 MixedMesh of_simplices(std::vector<Point> points, const std::vector<std::vector<Index>>& cells) {
   MixedMesh mixed{.points = std::move(points)};
@@ -19,6 +19,10 @@ MixedMesh of_simplices(std::vector<Point> points, const std::vector<std::vector<
   }
   return mixed;
 }
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(flat_cells)
 
 /// Checks that a 2 x 1 rectangle comes out in one piece, and returns it.
 Mesh mended_rectangle(const MixedMesh& mixed, std::size_t boundary_edges) {
