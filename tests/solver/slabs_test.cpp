@@ -32,9 +32,9 @@ struct Replay {
       : setting(std::make_shared<const Setting>(mesh, Coefficients(mesh, medium), options)),
         stencil(*setting),
         start(setting, sources),
-        nodes(mesh.node_count(), has_sight_lines(*setting)),
+        nodes(*setting, stencil.has_sight_lines()),
         update(*setting, stencil, start, nodes) {
-    std::ranges::copy(March<Dim>(*setting, stencil, start, {}).run(solution), nodes.sides.begin());
+    std::ranges::copy(March<Dim>(*setting, stencil, start, {}).run(solution).sides, nodes.sides.begin());
     std::ranges::copy(solution.gradient, nodes.gradients.begin());
     std::ranges::copy(solution.source, nodes.sources.begin());
     for (Index node = 0; node < mesh.node_count(); ++node) {
@@ -56,7 +56,7 @@ template <int Dim>
 void check_first_order_equations(const Mesh& mesh, const Medium& medium) {
   const Replay<Dim> replay(mesh, medium, scattered_sources(5), {.scheme = Scheme::first_order, .tolerance = 1e-13});
   for (Index node = 0; node < mesh.node_count(); ++node) {
-    double least = replay.start.seed_at(node).u;
+    double least = replay.start.seed_at(node).ray.u;
     for (const Index number : replay.stencil.cells_at(node)) {
       const StencilCell<Dim>& cell = replay.stencil.cell(number);
       if (cell.updates(cell.corner_of(node))) least = std::min(least, replay.update.linear_foot(number, node).value);

@@ -11,7 +11,10 @@ target_link_libraries(plain_iteration PRIVATE eikomesh::mesher)
 target_link_libraries(plain_refinement PRIVATE CGAL::CGAL)
 
 # The tests of the command use these references too.
-add_library(shortest_paths MODULE shortest_paths.cpp)
-eikomesh_set_defaults(shortest_paths)
-set_target_properties(shortest_paths PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+foreach(reference shortest_paths exact_geodesics)
+  add_library(${reference} MODULE ${reference}.cpp)
+  eikomesh_set_defaults(${reference})
+  set_target_properties(${reference} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+endforeach()
+target_link_libraries(exact_geodesics PRIVATE CGAL::CGAL)
 target_link_libraries(shortest_paths PRIVATE Eigen3::Eigen)

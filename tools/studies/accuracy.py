@@ -10,6 +10,7 @@ from pathlib import Path
 from hard_cases import HARD_CASES, hard
 from program import CUBE, Report, converge, print_table, run
 from real_input import real
+from surfaces import surfaces
 
 PUBLISHED = {
     "front": {
@@ -157,6 +158,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "visits": visits_in_the_plane,
     "volumes": volumes,
     "sphere": sphere,
+    "surfaces": surfaces,
     "hard": hard,
     "real": real,
 }

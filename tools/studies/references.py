@@ -20,8 +20,8 @@ class Reference(NamedTuple):
     rougher: Array  # A less careful estimate, whose distance from `times` says how far to trust those.
 
 
-def library() -> ctypes.CDLL:
-    beside = PROGRAM.resolve().with_name("shortest_paths.so")
+def library(name: str) -> ctypes.CDLL:
+    beside = PROGRAM.resolve().with_name(f"{name}.so")
     return ctypes.CDLL(str(beside if beside.exists() else ROOT / "build" / beside.name))
 
 
@@ -31,7 +31,7 @@ def search(function: str, keys: NDArray[Any], source: Any, wanted: NDArray[Any],
     points, times = np.ascontiguousarray(numbers, dtype=np.int32), np.full(len(known), np.inf)
     arrays = [np.ascontiguousarray(array, dtype=np.float64) for array in medium]
     start = int(np.searchsorted(known, source))
-    getattr(library(), function)(
+    getattr(library("shortest_paths"), function)(
         *keys.shape, points.ctypes, len(known), start, times.ctypes, *(array.ctypes for array in arrays)
     )
     return times[np.searchsorted(known, wanted)]

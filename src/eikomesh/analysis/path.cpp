@@ -74,11 +74,15 @@ Path trace_path(const Solution& solution, const Point& receiver) {
   const Location place =
       std::ranges::min(places, {}, [&](const Location& one) { return solution.reader->value(solution, one); });
 
+  const auto finished = [&](Path path) {
+    reach_stated_ends(path, *solution.reader, place, receiver);
+    path.source = solution.reader->start().listed_source(path.source);
+    return path;
+  };
   const tracing::Terrain terrain(setting);
   if (std::optional<Path> path = tracing::follow_flow(solution, place)) {
     path->points.front() = terrain.site_at(place, receiver).point;
-    reach_stated_ends(*path, *solution.reader, place, receiver);
-    return std::move(*path);
+    return finished(std::move(*path));
   }
   std::optional<tracing::Homecoming> way = tracing::descend(terrain, solution, terrain.site_at(place, receiver));
   if (!way) return {.status = PathStatus::failed};
@@ -86,9 +90,7 @@ Path trace_path(const Solution& solution, const Point& receiver) {
 
   // A move that sigma does not allow is charged a million times its length, so the cost gives it away.
   if (setting.lacks_rank && way->route.cost > 10 * std::abs(*u - way->g)) return {.status = PathStatus::failed};
-  Path path = path_along(*way);
-  reach_stated_ends(path, *solution.reader, place, receiver);
-  return path;
+  return finished(path_along(*way));
 }
 
 std::vector<Path> trace_paths(const Solution& solution, std::span<const Point> receivers) {

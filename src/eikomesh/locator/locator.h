@@ -15,6 +15,12 @@ struct Location {
   Weights weights{};
 };
 
+inline Location corner_location(Index cell, int corner) {
+  Location location{cell, {}};
+  location.weights[corner] = 1;
+  return location;
+}
+
 /// Whether a location lies in a cell or on its rim. The two sides of a cut do not touch.
 bool touches(const Mesh& mesh, const Location& location, Index cell);
 

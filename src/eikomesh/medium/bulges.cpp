@@ -102,7 +102,9 @@ class BulgeFitter {
   std::pair<Cell, double> fit_with(Cell cell, const std::array<Velocity, edges>& values) const {
     for (int site = 0; site < edges; ++site) {
       const Velocity excess = values[site] * blend(cell.divisors, sites_[site]) - blend(cell.corners, sites_[site]);
-      for (int edge = 0; edge < edges; ++edge) cell.bulges[edge] += inverse_(edge, site) * excess;
+      for (int edge = 0; edge < edges; ++edge) {
+        if (inverse_(edge, site) != 0) cell.bulges[edge] += inverse_(edge, site) * excess;
+      }
     }
     double largest = 0;
     double least = infinity;

@@ -27,7 +27,11 @@ Scalars<N> leading(const Weights& weights) {
   return first;
 }
 
-/// The cost of a short step d, |S^-1 d|. A velocity is a number in an isotropic medium, and otherwise the matrix S.
+/// S^-1. A velocity is a number in an isotropic medium, and otherwise the matrix S.
+inline double slowness_of(double speed) { return 1 / speed; }
+inline Mat<3> slowness_of(const Mat<3>& velocity) { return slowness_matrix(velocity); }
+
+/// The cost of a short step d, |S^-1 d|.
 inline double step_cost(double speed, const Vec<3>& step) { return step.norm() / speed; }
 inline double step_cost(const Mat<3>& velocity, const Vec<3>& step) {
   return (slowness_matrix(velocity) * step).norm();

@@ -12,6 +12,15 @@
 
 namespace eikomesh {
 
+/// The largest difference between the entries of two velocity matrices, over their magnitude.
+inline double contrast(const Mat<3>& a, const Mat<3>& b) {
+  const double gap = (a - b).cwiseAbs().maxCoeff();
+  return gap == 0 ? 0 : gap / std::max(a.diagonal().maxCoeff(), b.diagonal().maxCoeff());
+}
+
+/// Two values with less contrast are the same but for rounding.
+inline constexpr double rounding_contrast = 1e-6;
+
 /// Values of the velocity matrix S = sqrt(sigma sigma^T) / f, in terms of which the equation is |S grad u| = 1 and a
 /// short step d costs |S^-1 d|. On triangles, S is that in their plane (OnSurface), and has its mean speed along the
 /// normal.
@@ -68,10 +77,9 @@ class Velocities {
   /// The largest entry's magnitude.
   double magnitude(Index i) const { return isotropic_ ? entries_[i] : matrix(i).diagonal().maxCoeff(); }
 
-  /// The largest difference between the entries of two values, over their magnitude.
   double contrast(Index i, Index j) const {
-    const double gap = isotropic_ ? std::abs(speed(i) - speed(j)) : (matrix(i) - matrix(j)).cwiseAbs().maxCoeff();
-    return gap == 0 ? 0 : gap / std::max(magnitude(i), magnitude(j));
+    if (!isotropic_) return eikomesh::contrast(matrix(i), matrix(j));
+    return speed(i) == speed(j) ? 0 : std::abs(speed(i) - speed(j)) / std::max(speed(i), speed(j));
   }
 
  private:

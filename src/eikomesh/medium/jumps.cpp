@@ -3,6 +3,7 @@
 #include "eikomesh/medium/sites.h"
 #include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/sort_unique.h"
 #include "eikomesh/mesh/topology.h"
 
 namespace eikomesh {
@@ -37,8 +38,7 @@ std::vector<Weights> averaging_sites(int dimension) {
 std::vector<double> mean_slowness_around(const Mesh& mesh, Coefficients& coefficients, std::span<const Index> nodes) {
   std::vector<Index> cells;
   for (const Index node : nodes) std::ranges::copy(mesh.topology().cells_at(node), std::back_inserter(cells));
-  std::ranges::sort(cells);
-  cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+  sort_unique(cells);
   const std::vector<Weights> sites = averaging_sites(mesh.dimension());
   const auto per_cell = static_cast<Index>(sites.size());
   std::vector<double> sums(mesh.node_count());

@@ -2,6 +2,7 @@
 
 #include "eikomesh/mesh/parallel.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/mesh/unfolding.h"
 
 namespace eikomesh {
 
@@ -70,7 +71,10 @@ bool continues_smoothly(const Mesh& mesh, const SampledMedium& medium, Index cel
       }
     }
     if (is_interface || far == no_index) continue;
-    const double continued = mean_speed(own.at(leading<N>(barycentric_weights(mesh, cell, mesh.point(far)))));
+    const auto corner = [&](std::size_t k) { return mesh.point(mesh.cell(cell)[(facet + k) % N]); };
+    Point place = mesh.point(far);
+    if (mesh.is_surface()) place = to_point(Unfolding().continued(corner(1), corner(2), corner(0), place)(place));
+    const double continued = mean_speed(own.at(leading<N>(barycentric_weights(mesh, cell, place))));
     const double actual = mean_speed(medium.velocities().get<Velocity>(medium.sample_at(next, far)));
     if (!(std::abs(continued - actual) <= rough_miss * actual)) return false;
   }
@@ -83,7 +87,8 @@ std::vector<bool> steep_cells(const Mesh& mesh, const SampledMedium& medium) {
   if (medium.is_constant_in_cells() || is_one_gradient(mesh, medium)) return {};
   const std::vector<bool> on_cut = nodes_on_cut(mesh);
   const double least_change = medium.is_isotropic() ? steep_change : steep_anisotropic_change;
-  std::vector<std::vector<Index>> found(block_count(mesh.cell_count()));
+  using Changing = std::pair<Index, double>;
+  std::vector<std::vector<Changing>> found(block_count(mesh.cell_count()));
   medium.with_types([&]<std::size_t N, typename Velocity>() {
     for_each_block(mesh.cell_count(), [&](Index first, Index last) {
       for (Index cell = first; cell < last; ++cell) {
@@ -91,15 +96,22 @@ std::vector<bool> steep_cells(const Mesh& mesh, const SampledMedium& medium) {
         if (!(change > least_change) || medium.is_blocked(cell)) continue;
         // No chord from a node where the speed vanishes has a finite cost, though the node needs a value.
         if (std::ranges::any_of(mesh.cell(cell), [&](Index node) { return is_marked(on_cut, node); })) continue;
-        if (change < steepest_smooth_change && continues_smoothly<N, Velocity>(mesh, medium, cell)) continue;
-        found[first / items_per_block].push_back(cell);
+        found[first / items_per_block].emplace_back(cell, change);
       }
     });
+    Index count = 0;
+    for (const std::vector<Changing>& block : found) count += static_cast<Index>(block.size());
+    if (count > mesh.cell_count() / 4) mesh.topology().tabulate_neighbours();
+    const auto is_smooth = [&](const Changing& entry) {
+      return entry.second < steepest_smooth_change && continues_smoothly<N, Velocity>(mesh, medium, entry.first);
+    };
+    for_each_block(
+        static_cast<Index>(found.size()), [&](Index block, Index) { std::erase_if(found[block], is_smooth); }, 1);
   });
   std::vector<bool> steep;
-  for (const std::vector<Index>& block : found) {
+  for (const std::vector<Changing>& block : found) {
     if (!block.empty()) steep.resize(mesh.cell_count(), false);
-    for (const Index cell : block) steep[cell] = true;
+    for (const Changing& entry : block) steep[entry.first] = true;
   }
   return steep;
 }

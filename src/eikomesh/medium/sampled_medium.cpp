@@ -7,6 +7,7 @@
 #include "eikomesh/medium/sites.h"
 #include "eikomesh/mesh/large_array.h"
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/sort_unique.h"
 #include "eikomesh/mesh/topology.h"
 
 namespace eikomesh {
@@ -142,8 +143,7 @@ std::vector<Index> SampledMedium::sample_nodes(Coefficients& coefficients) {
     if (!is_marked(suspect, node) && velocities_.magnitude(node) > 0) continue;
     cells.insert(cells.end(), topology.cells_at(node).begin(), topology.cells_at(node).end());
   }
-  std::ranges::sort(cells);
-  cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+  sort_unique(cells);
   return cells;
 }
 
@@ -220,8 +220,7 @@ bool SampledMedium::is_continuous_at_corners(Index cell, const Velocities& insid
 void SampledMedium::average_around(Coefficients& coefficients, std::span<const Index> cells) {
   std::vector<Index> nodes;
   for (const Index cell : cells) std::ranges::copy(mesh_.cell(cell), std::back_inserter(nodes));
-  std::ranges::sort(nodes);
-  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  sort_unique(nodes);
   std::erase_if(nodes, [&](Index node) { return is_marked(is_split_, node); });
   const std::vector<double> slowness = mean_slowness_around(mesh_, coefficients, nodes);
   allow_bulges();
@@ -297,10 +296,7 @@ void SampledMedium::sample_inside(Coefficients& coefficients, const Velocities& 
   warn_of_hidden_jumps(mesh_, coefficients, doubtful, warnings);
 }
 
-Index SampledMedium::sample_at(Index cell, Index node) const {
-  const auto nodes = mesh_.cell(cell);
-  return sample(cell, static_cast<int>(std::ranges::find(nodes, node) - nodes.begin()));
-}
+Index SampledMedium::sample_at(Index cell, Index node) const { return sample(cell, corner_of(mesh_, cell, node)); }
 
 Index SampledMedium::node_sample(Index node) const {
   Index fastest = no_index;
@@ -324,6 +320,25 @@ double SampledMedium::chord_cost(Index cell, const Weights& from, const Weights&
   return with_types([&]<std::size_t N, typename Velocity>() {
     if (is_constant_in_cells()) return step_cost(velocities_.get<Velocity>(sample(cell, 0)), step);
     return in_cell<N, Velocity>(cell).chord_cost(leading<N>(from), leading<N>(to), step);
+  });
+}
+
+std::pair<double, double> SampledMedium::cost_range(Index cell, const Mat<3>& slowness) const {
+  return with_types([&]<std::size_t N, typename Velocity>() {
+    const auto velocity = in_cell<N, Velocity>(cell);
+    double slowest = infinity;
+    double fastest = 0;
+    double bulge = 0;
+    for (std::size_t k = 0; k < N; ++k) {
+      const Mat<3> relative = slowness * velocity.corners[k] / velocity.divisors[k];
+      const double mean = mean_speed(relative);
+      const double spread = (relative - mean * Mat<3>::Identity()).norm();
+      slowest = std::min(slowest, mean - spread);
+      fastest = std::max(fastest, mean + spread);
+    }
+    for (const Velocity& each : velocity.bulges) bulge += (slowness * each).norm() / 4;
+    bulge /= std::ranges::min(velocity.divisors);
+    return std::pair(1 / (fastest + bulge), slowest > bulge ? 1 / (slowest - bulge) : infinity);
   });
 }
 

@@ -78,13 +78,16 @@ class SampledMedium {
   Index node_sample(Index node) const;
 
   /// Whether two samples at one node are the same but for rounding.
-  bool agree(Index a, Index b) const { return a == b || velocities_.contrast(a, b) < 1e-6; }
+  bool agree(Index a, Index b) const { return a == b || velocities_.contrast(a, b) < rounding_contrast; }
 
   Mat<3> velocity(Index cell, const Weights& weights) const;
   Mat<3> centre_velocity(Index cell) const;
 
   /// The cost of the straight `step` between two places in a cell.
   double chord_cost(Index cell, const Weights& from, const Weights& to, const Vec<3>& step) const;
+
+  /// Bounds on the cost of a step d anywhere in a cell, over |slowness d|. They are sharp where the medium is constant.
+  std::pair<double, double> cost_range(Index cell, const Mat<3>& slowness) const;
 
   /// Marks the obstacles. Empty if there are none.
   const std::vector<bool>& blocked() const { return blocked_; }

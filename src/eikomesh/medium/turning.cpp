@@ -9,6 +9,12 @@ double turning_ratio(const Mesh& mesh, const SampledMedium& medium) {
   constexpr double least_turn = 1e-7;
   if (medium.is_isotropic() || medium.is_constant_in_cells()) return 1;
   const Velocities& velocities = medium.velocities();
+  bool is_diagonal = true;
+  for (Index sample = 0; is_diagonal && sample < velocities.size(); ++sample) {
+    const Mat<3> velocity = velocities.matrix(sample);
+    is_diagonal = velocity(0, 1) == 0 && velocity(0, 2) == 0 && velocity(1, 2) == 0;
+  }
+  if (is_diagonal) return 1;
   std::vector<bool> turns(velocities.size(), false);
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
     const Mat<3> first = velocities.matrix(medium.sample(cell, 0));

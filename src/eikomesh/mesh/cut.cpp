@@ -5,6 +5,7 @@
 
 #include "eikomesh/error.h"
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/sort_unique.h"
 
 namespace eikomesh {
 
@@ -28,8 +29,7 @@ class Cutter {
     for (std::size_t first = 0; first < facets.size(); first += mesh.dimension()) {
       facets_.push_back(sorted_facet(facets.subspan(first, mesh.dimension())));
     }
-    std::ranges::sort(facets_);
-    facets_.erase(std::unique(facets_.begin(), facets_.end()), facets_.end());
+    sort_unique(facets_);
     for (const Index node : facets) {
       if (star_of_[node] != no_index) continue;
       star_of_[node] = static_cast<Index>(stars_.size());

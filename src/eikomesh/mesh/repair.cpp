@@ -7,6 +7,7 @@
 #include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/repair_cells.h"
 #include "eikomesh/mesh/repair_nodes.h"
+#include "eikomesh/mesh/sort_unique.h"
 #include "eikomesh/mesh/topology.h"
 
 namespace eikomesh {
@@ -143,8 +144,7 @@ Group to_mesh_group(Group group, const Pieces& pieces, int dimension, std::span<
   group.members.clear();
   if (group.dimension == dimension) {
     for (const Index piece : numbers) group.members.push_back(cell_numbers[piece]);
-    std::ranges::sort(group.members);
-    group.members.erase(std::unique(group.members.begin(), group.members.end()), group.members.end());
+    sort_unique(group.members);
   } else {
     Pieces simplices{pieces.corners};
     for (const Index piece : numbers) simplices.add(pieces[piece], 0);

@@ -11,14 +11,15 @@ namespace {
 
 bool cell_has(std::span<const Index> cell, Index node) { return std::ranges::find(cell, node) != cell.end(); }
 
+std::uint64_t scrambled(std::uint64_t bits) {
+  for (int round = 0; round < 2; ++round) bits = (bits ^ bits >> 29) * 0x9e3779b97f4a7c15;
+  return bits ^ bits >> 32;
+}
+
 /// Marks at least the nodes of all facets that have one cell, without a search. Each facet adds a 64-bit hash to its
 /// nodes, modulo 2, so the hashes of inner facets cancel.
 template <int Corners>
 std::vector<std::uint64_t> boundary_marks(const Mesh& mesh) {
-  const auto scrambled = [](std::uint64_t bits) {
-    for (int round = 0; round < 2; ++round) bits = (bits ^ bits >> 29) * 0x9e3779b97f4a7c15;
-    return bits ^ bits >> 32;
-  };
   std::vector<std::uint64_t> marks = large_array<std::uint64_t>(mesh.node_count());
   for (auto nodes = mesh.cells().begin(); nodes != mesh.cells().end(); nodes += Corners) {
     std::array<std::uint64_t, Corners> hashes;
@@ -50,6 +51,25 @@ Topology::Topology(std::span<const Index> cells, int nodes_per_cell, Index node_
   std::partial_sum(node_offsets_.begin(), node_offsets_.end(), node_offsets_.begin());
   const auto list = nodes_per_cell == 3 ? list_cells_at_nodes<3> : list_cells_at_nodes<4>;
   list(cells, node_offsets_.data(), node_cells_.data());
+}
+
+bool Topology::is_on_open_facet(Index node) const {
+  // Around an inner node the facets' hashes cancel, which is much quicker to see than their neighbours.
+  std::uint64_t mark = 0;
+  for (const Index cell : cells_at(node)) {
+    const std::span<const Index> nodes =
+        cells_.subspan(static_cast<std::size_t>(cell) * nodes_per_cell_, nodes_per_cell_);
+    std::array<std::uint64_t, 4> hashes{};
+    for (int k = 0; k < nodes_per_cell_; ++k) hashes[k] = scrambled(nodes[k] + 1);
+    const std::uint64_t sum = std::reduce(hashes.begin(), hashes.end());
+    for (int k = 0; k < nodes_per_cell_; ++k) mark ^= nodes[k] == node ? 0 : scrambled(sum - hashes[k]);
+  }
+  return mark != 0 && std::ranges::any_of(cells_at(node), [&](Index cell) {
+           for (int k = 0; k < nodes_per_cell_; ++k) {
+             if (cells_[cell * nodes_per_cell_ + k] != node && neighbour(cell, k) == no_index) return true;
+           }
+           return false;
+         });
 }
 
 Index cell_with(const Mesh& mesh, std::span<const Index> nodes) {

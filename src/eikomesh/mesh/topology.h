@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <mutex>
 #include <span>
@@ -26,6 +27,9 @@ class Topology {
     return neighbours_[static_cast<std::size_t>(cell) * nodes_per_cell_ + facet];
   }
 
+  /// Whether a facet at a node has only one cell.
+  bool is_on_open_facet(Index node) const;
+
   /// Turns `neighbour` from a short search into a look-up. It pays before work that crosses most facets.
   void tabulate_neighbours() const;
 
@@ -40,6 +44,11 @@ class Topology {
   mutable std::atomic<bool> is_tabulated_ = false;
   mutable std::vector<Index> neighbours_;
 };
+
+/// The place of a node among those of one of its cells.
+inline int corner_of(const Mesh& mesh, Index cell, Index node) {
+  return static_cast<int>(std::ranges::find(mesh.cell(cell), node) - mesh.cell(cell).begin());
+}
 
 /// The first cell that has all these nodes, or no_index.
 Index cell_with(const Mesh& mesh, std::span<const Index> nodes);

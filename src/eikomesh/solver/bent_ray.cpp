@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "eikomesh/mesh/simplex.h"
+#include "eikomesh/mesh/sort_unique.h"
 #include "eikomesh/mesh/topology.h"
 
 namespace eikomesh {
@@ -128,8 +129,7 @@ std::vector<Refractor> refractors_near(const Setting& setting, const SourcePiece
     for (const Index node : mesh.cell(host))
       std::ranges::copy(mesh.topology().cells_at(node), std::back_inserter(cells));
   }
-  std::ranges::sort(cells);
-  cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+  sort_unique(cells);
   std::vector<std::pair<double, Refractor>> ranked;
   for (const Index cell : cells) {
     for (int facet = 0; facet < mesh.nodes_per_cell(); ++facet) {

@@ -69,7 +69,8 @@ double Reader::value(const Solution& solution, const Location& place) const {
   } else {
     u = start_->is_host(place.cell) ? Reader::interpolate(solution, place) : interpolate(solution, place);
   }
-  u = std::min(u, start_->ray_to(place).u);
+  const Bracket bracket = start_->ray_to(place);
+  u = std::min(std::max(u, bracket.least), bracket.ray.u);
   return u <= setting_->options.max_value ? u : infinity;
 }
 

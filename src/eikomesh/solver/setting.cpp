@@ -52,6 +52,7 @@ Setting::Setting(Mesh given_mesh, Coefficients coefficients, SolverOptions given
       medium(mesh, coefficients, warnings),
       locator(mesh, medium.blocked()),
       step_limit(coefficients.step_limit()) {
+  if (mesh.is_surface()) polar_angles.emplace(mesh);
   coefficients.warn_of_leaving_surface(warnings);
   check_cut_is_sealed(mesh, medium);
   const std::optional<Point> deficiency = find_rank_deficiency(mesh, medium);
@@ -68,12 +69,8 @@ Setting::Setting(Mesh given_mesh, Coefficients coefficients, SolverOptions given
 }
 
 bool Setting::is_on_wall(Index node) const {
-  return std::ranges::any_of(mesh.topology().cells_at(node), [&](Index cell) {
-    for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
-      if (mesh.cell(cell)[k] != node && mesh.topology().neighbour(cell, k) == no_index) return true;
-    }
-    return medium.is_blocked(cell);
-  });
+  return mesh.topology().is_on_open_facet(node) ||
+         std::ranges::any_of(mesh.topology().cells_at(node), [&](Index cell) { return medium.is_blocked(cell); });
 }
 
 }  // namespace eikomesh

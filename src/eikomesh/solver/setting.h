@@ -4,6 +4,7 @@
 
 #include "eikomesh/locator/locator.h"
 #include "eikomesh/medium/sampled_medium.h"
+#include "eikomesh/mesh/polar_angles.h"
 #include "eikomesh/solver/options.h"
 
 namespace eikomesh {
@@ -18,7 +19,8 @@ struct Setting {
   Warnings warnings;
   SampledMedium medium;
   Locator locator;
-  double step_limit;  ///< min f / M_sigma.
+  std::optional<PolarAngles> polar_angles;  ///< None unless the mesh is a surface.
+  double step_limit;                        ///< min f / M_sigma.
   bool lacks_rank = false;
   bool follows_flow = false;  ///< Whether first-order and second-order step along rays rather than straight.
 

@@ -29,9 +29,10 @@ Point gradient_from_cells(const Setting& setting, const std::vector<double>& u, 
   return total > 0 ? to_point(sum / total) : Point{};
 }
 
-void complete_nodes(const Setting& setting, Solution& solution) {
+void complete_nodes(const Setting& setting, const Start& start, Solution& solution) {
   for_each_block(setting.mesh.node_count(), [&](Index first, Index last) {
     for (Index node = first; node < last; ++node) {
+      solution.source[node] = start.listed_source(solution.source[node]);
       if (solution.u[node] < infinity && solution.gradient[node] == Point{}) {
         solution.gradient[node] = gradient_from_cells(setting, solution.u, node);
       }
@@ -106,7 +107,7 @@ Solution Solver::solve_until(const std::vector<Source>& sources, const std::vect
   reserve_large(solution.f, setting.mesh.cell_count());
   solution.f = setting.medium.cell_slowness();
   solution.warnings.insert(solution.warnings.begin(), setting.warnings.begin(), setting.warnings.end());
-  complete_nodes(setting, solution);
+  complete_nodes(setting, *start, solution);
   warn_of_undercut_data(setting, *start, solution);
   setting.report_progress(1);
   return solution;

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/sort_unique.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/solver/geodesics/unfolded_ray.h"
 
 namespace eikomesh {
 
@@ -12,9 +14,8 @@ namespace {
 /// Straight rays reach this many cell widths from a source, which covers every stencil that steps over it.
 constexpr double ray_radius = 2;
 
-/// Linear steps from a point make an error of order h log(1 / h) unless the rays reach a fixed distance, and in a
-/// volume no affordable mesh gets far enough for that to fall. The sources share this part of the diagonal.
-constexpr double first_order_reach = 0.15;
+/// The points among the sources share this part of the diagonal as their first-order reach.
+constexpr double first_order_share_of_diagonal = 0.15;
 
 constexpr std::size_t most_cells_around_a_piece = 20000;
 
@@ -23,14 +24,11 @@ bool reaches_fixed_distance(const Setting& setting, const SourcePiece& piece) {
          !setting.follows_flow;
 }
 
-template <typename T>
-void sort_unique(std::vector<T>& items) {
-  std::ranges::sort(items);
-  items.erase(std::unique(items.begin(), items.end()), items.end());
-}
-
 void keep_least_for_each_node(std::vector<Start::Seed>& seeds) {
   std::ranges::stable_sort(seeds, {}, [](const Start::Seed& seed) { return std::pair(seed.node, seed.arrival.u); });
+  for (std::size_t i = seeds.size(); i-- > 1;) {
+    if (seeds[i - 1].node == seeds[i].node) seeds[i - 1].least = std::max(seeds[i - 1].least, seeds[i].least);
+  }
   const auto same_node = [](const Start::Seed& a, const Start::Seed& b) { return a.node == b.node; };
   seeds.erase(std::unique(seeds.begin(), seeds.end(), same_node), seeds.end());
 }
@@ -50,6 +48,7 @@ void check_simplices(const Mesh& mesh, const Source::Simplices& simplices) {
 
 Start::Start(std::shared_ptr<const Setting> setting, const std::vector<Source>& sources)
     : setting_(std::move(setting)),
+      listed_sources_(sources.size()),
       tip_values_(sources.size(), -infinity),
       tips_(sources.size()),
       is_anchor_(setting_->mesh.node_count(), false) {
@@ -59,24 +58,44 @@ Start::Start(std::shared_ptr<const Setting> setting, const std::vector<Source>& 
     try {
       if (source.g.needs_mesh()) source.g.check_fits(setting_->mesh, "g");
       if (const auto* simplices = std::get_if<Source::Simplices>(&source.shape)) prescribe(source, *simplices, number);
-      for (SourcePiece& piece : source_pieces(*setting_, source)) {
-        piece.source = number;
-        if (piece.count == 1) std::tie(tips_[number], tip_values_[number]) = std::pair(piece.corners[0], piece.g[0]);
-        pieces_.push_back(std::move(piece));
-      }
+      add_pieces(source, number);
     } catch (const InputError& error) {
       const std::string name = source.name.empty() ? to_text(number) : "'" + source.name + "'";
       throw InputError(message("source ", name, ": ", error.what()));
     }
   }
+  // Of prescribed nodes, only single ones are sure to be pieces too.
+  double other_g = infinity;
+  for (const Seed& seed : prescribed_) {
+    if (std::get<Source::Simplices>(sources[seed.arrival.source].shape).dimension > 0)
+      other_g = std::min(other_g, seed.arrival.u);
+  }
   keep_least_for_each_node(prescribed_);
   sort_unique(covered_edges_);
-  seeds_ = prescribed_;
   seed_from_pieces();
+  if (setting_->polar_angles && !pieces_.empty()) seed_from_windows(other_g);
+  // A node that is both prescribed and a piece keeps the piece's number.
+  seeds_.insert(seeds_.end(), prescribed_.begin(), prescribed_.end());
   keep_least_for_each_node(seeds_);
   for (const Seed& seed : prescribed_) lowest_value_ = std::min(lowest_value_, seed.arrival.u);
   for (const SourcePiece& piece : pieces_) {
     lowest_value_ = std::min(lowest_value_, *std::min_element(piece.g.begin(), piece.g.begin() + piece.count));
+  }
+}
+
+void Start::add_pieces(const Source& source, Index number) {
+  listed_sources_[number] = number;
+  for (SourcePiece& piece : source_pieces(*setting_, source)) {
+    piece.source = number;
+    if (piece.count == 1 && tip_values_[number] == -infinity) {
+      std::tie(tips_[number], tip_values_[number]) = std::pair(piece.corners[0], piece.g[0]);
+    } else if (piece.count == 1) {
+      piece.source = static_cast<Index>(tips_.size());
+      listed_sources_.push_back(number);
+      tips_.push_back(piece.corners[0]);
+      tip_values_.push_back(piece.g[0]);
+    }
+    pieces_.push_back(std::move(piece));
   }
 }
 
@@ -100,6 +119,12 @@ void Start::prescribe(const Source& source, const Source::Simplices& simplices, 
   }
 }
 
+double Start::first_order_reach(const Mat<3>& slowness) const {
+  const Box& bounds = setting_->mesh.bounds();
+  return first_order_share_of_diagonal * (slowness * (to_vec(bounds.upper) - to_vec(bounds.lower))).norm() /
+         pieces_.size();
+}
+
 std::vector<Index> Start::cells_around(const SourcePiece& piece) const {
   const Setting& setting = *setting_;
   const Mesh& mesh = setting.mesh;
@@ -119,15 +144,12 @@ std::vector<Index> Start::cells_around(const SourcePiece& piece) const {
     }
   }
   if (piece.count > 1 && mesh.dimension() == 3) radius = 0;
-  if (reaches_fixed_distance(setting, piece)) {
-    radius = std::max(radius, first_order_reach * cost(mesh.bounds().lower, mesh.bounds().upper) / pieces_.size());
-  }
+  if (reaches_fixed_distance(setting, piece)) radius = std::max(radius, first_order_reach(slowness));
   std::unordered_set<Index> seen_nodes(frontier.begin(), frontier.end());
   std::unordered_set<Index> seen_cells(cells.begin(), cells.end());
   for (std::size_t next = 0; next < frontier.size() && cells.size() < most_cells_around_a_piece; ++next) {
     for (const Index cell : mesh.topology().cells_at(frontier[next])) {
       if (setting.medium.is_blocked(cell) || !seen_cells.insert(cell).second) continue;
-      if (mesh.is_surface() && !lie_nearly_flat(mesh, cell, piece.hosts[0])) continue;
       cells.push_back(cell);
       for (const Index node : mesh.cell(cell)) {
         const bool near = cost(mesh.point(node), piece.corners[0]) < (1 - 1e-6) * radius;
@@ -167,6 +189,14 @@ void Start::seed_from_pieces() {
   }
 }
 
+void Start::seed_from_windows(double other_g) {
+  windows_.emplace(*setting_, pieces_, other_g);
+  for (const Index node : windows_->nodes()) {
+    const auto [ray, least] = unfolded_ray(*setting_, *windows_, node);
+    if (ray.u < infinity) seeds_.push_back({node, ray, least});
+  }
+}
+
 Arrival Start::best_ray(const Location& place, std::span<const Claim> claims, bool is_node) const {
   const Point point = point_at(setting_->mesh, place.cell, place.weights);
   std::vector<std::pair<double, Index>> ranked;
@@ -179,7 +209,8 @@ Arrival Start::best_ray(const Location& place, std::span<const Claim> claims, bo
   for (auto next = ranked.begin(); next != ranked.end() && found < 3; ++next) {
     const SourcePiece& piece = pieces_[next->second];
     const std::vector<Refractor>& refractors = refractors_[next->second];
-    Arrival arrival = straight_ray(*setting_, piece, place);
+    // On a surface, the windows have the straight rays.
+    Arrival arrival = setting_->polar_angles ? Arrival{} : straight_ray(*setting_, piece, place);
     if (const Arrival bent = bent_ray(*setting_, piece, refractors, place); bent.u < arrival.u) arrival = bent;
     // A node gets a head wave from its neighbours on the interface, but a point in the source's own cells cannot.
     if (const Arrival head = is_node ? Arrival{} : head_wave_ray(*setting_, piece, refractors, place);
@@ -191,10 +222,12 @@ Arrival Start::best_ray(const Location& place, std::span<const Claim> claims, bo
   return best;
 }
 
-Arrival Start::ray_to(const Location& place) const {
+Bracket Start::ray_to(const Location& place) const {
   const auto first = std::ranges::lower_bound(cell_claims_, place.cell, {}, &Claim::first);
   const auto last = std::ranges::upper_bound(cell_claims_, place.cell, {}, &Claim::first);
-  return best_ray(place, {first, last}, false);
+  Bracket bracket = windows_ ? unfolded_ray(*setting_, *windows_, place) : Bracket{};
+  if (const Arrival ray = best_ray(place, {first, last}, false); ray.u < bracket.ray.u) bracket.ray = ray;
+  return bracket;
 }
 
 std::vector<const SourcePiece*> Start::pieces_near(Index cell) const {
@@ -204,15 +237,15 @@ std::vector<const SourcePiece*> Start::pieces_near(Index cell) const {
   return pieces;
 }
 
-Arrival Start::seed_at(Index node) const {
+Bracket Start::seed_at(Index node) const {
   const auto seed = std::ranges::lower_bound(seeds_, node, {}, &Seed::node);
-  return seed != seeds_.end() && seed->node == node ? seed->arrival : Arrival{};
+  return seed != seeds_.end() && seed->node == node ? Bracket{seed->arrival, seed->least} : Bracket{};
 }
 
 bool Start::anchors_join(Index a, Index b) const {
   if (std::ranges::binary_search(covered_edges_, std::pair<Index, Index>(std::minmax(a, b)))) return true;
   const auto is_prescribed = [&](Index node) { return std::ranges::binary_search(prescribed_, node, {}, &Seed::node); };
-  return !(is_prescribed(a) && is_prescribed(b)) && seed_at(a).source == seed_at(b).source;
+  return !(is_prescribed(a) && is_prescribed(b)) && seed_at(a).ray.source == seed_at(b).ray.source;
 }
 
 }  // namespace eikomesh

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "eikomesh/solver/bent_ray.h"
+#include "eikomesh/solver/geodesics/windows.h"
 
 namespace eikomesh {
 
@@ -14,6 +15,7 @@ class Start {
   struct Seed {
     Index node;
     Arrival arrival;
+    double least = -infinity;  ///< No path takes less.
   };
 
   /// Throws InputError, naming the source, for one that misses the mesh or whose g is not finite.
@@ -22,7 +24,7 @@ class Start {
   /// In ascending order of node, each node once.
   const std::vector<Seed>& seeds() const { return seeds_; }
   /// Infinite for a node that is no seed.
-  Arrival seed_at(Index node) const;
+  Bracket seed_at(Index node) const;
 
   /// The least g.
   double lowest_value() const { return lowest_value_; }
@@ -37,6 +39,11 @@ class Start {
   /// otherwise two point sources would act as the line through them.
   bool joins(Index a, Index b) const { return !is_anchor(a) || !is_anchor(b) || anchors_join(a, b); }
 
+  /// Within a solve, each point of a source has a number of its own, since its front meets the others' in a kink.
+  /// This is the place in the caller's list of the source that a number belongs to.
+  Index listed_source(Index source) const { return source == no_index ? no_index : listed_sources_[source]; }
+  bool renumbers_sources() const { return listed_sources_.back() + 1 != std::ssize(listed_sources_); }
+
   /// g of a point source; minus infinity for any other.
   double tip_value(Index source) const { return source == no_index ? -infinity : tip_values_[source]; }
 
@@ -44,12 +51,19 @@ class Start {
   const Point& tip(Index source) const { return tips_[source]; }
 
   /// The best straight ray from a source nearby; infinite if there is none.
-  Arrival ray_to(const Location& place) const;
+  Bracket ray_to(const Location& place) const;
+
+  /// None unless the mesh is a surface and the sources have pieces.
+  const std::optional<Windows>& windows() const { return windows_; }
 
   const std::vector<SourcePiece>& pieces() const { return pieces_; }
 
   /// The pieces whose straight rays are tried in a cell.
   std::vector<const SourcePiece*> pieces_near(Index cell) const;
+
+  /// Linear steps from a point make an error of order h log(1 / h) unless its rays reach a fixed distance, and in a
+  /// volume no affordable mesh gets far enough for that to fall. This is that distance, as a time.
+  double first_order_reach(const Mat<3>& slowness) const;
 
   /// Whether a source lies in a cell, so that u has a kink or a tip there.
   bool is_host(Index cell) const { return hosts_.contains(cell); }
@@ -57,9 +71,11 @@ class Start {
  private:
   using Claim = std::pair<Index, Index>;  ///< A node or a cell, and a piece near it.
 
+  void add_pieces(const Source& source, Index number);
   void prescribe(const Source& source, const Source::Simplices& simplices, Index number);
   std::vector<Index> cells_around(const SourcePiece& piece) const;
   void seed_from_pieces();
+  void seed_from_windows(double other_g);
   Arrival best_ray(const Location& place, std::span<const Claim> claims, bool is_node) const;
   bool anchors_join(Index a, Index b) const;
 
@@ -69,6 +85,8 @@ class Start {
   std::vector<std::vector<Refractor>> refractors_;  ///< For each piece.
   std::vector<Claim> cell_claims_;                  ///< Sorted.
   std::unordered_set<Index> hosts_;
+  std::optional<Windows> windows_;
+  std::vector<Index> listed_sources_;
   std::vector<double> tip_values_;
   std::vector<Point> tips_;
   double lowest_value_ = infinity;

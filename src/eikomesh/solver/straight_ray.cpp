@@ -32,6 +32,7 @@ class RayIntegral {
     const SampledMedium& medium = setting_.medium;
     const Mat<3> entering = medium.velocity(from.cell, from.weights);
     if (begin == 0) {
+      cell_ = from.cell;
       side_ = medium.sample(from.cell, static_cast<int>(std::ranges::max_element(from.weights) - from.weights.begin()));
     } else if ((entering - leaving_).norm() > 0.05 * entering.norm()) {
       // The small jumps of a medium that is stored on cells leave the gradient better than none.
@@ -45,7 +46,7 @@ class RayIntegral {
     const Vec<3> pull = slowness * control.normalized();
     // Beyond this, the cost comes from the floor under a singular sigma's speeds, not from sigma.
     const bool possible = control.norm() * middle.trace() < 1e5 * step_.norm();
-    u_ += possible ? (end - begin) * medium.chord_cost(from.cell, from.weights, to.weights, step_) : infinity;
+    u_ += possible ? cost_between(from, to, end - begin) : infinity;
     gradient_ -= (end - begin) * pull;
     if (medium.is_constant_in_cells()) return;
     Weights savings{};
@@ -57,50 +58,47 @@ class RayIntegral {
 
   Arrival arrival(Index source) const {
     if (!std::isfinite(u_)) return {};
-    return gradient_.allFinite() ? Arrival{u_, to_point(gradient_), source, side_} : Arrival{u_, {}, source};
+    return gradient_.allFinite() ? Arrival{u_, to_point(gradient_), source, side_, no_index, cell_}
+                                 : Arrival{u_, {}, source};
   }
 
  private:
+  double cost_between(const Location& from, const Location& to, double share) const {
+    const Mesh& mesh = setting_.mesh;
+    if (!mesh.is_surface()) return share * setting_.medium.chord_cost(from.cell, from.weights, to.weights, step_);
+    const Vec<3> shadow = to_vec(point_at(mesh, to.cell, to.weights)) - to_vec(point_at(mesh, from.cell, from.weights));
+    return shadow.isZero(0) ? 0 : setting_.medium.chord_cost(from.cell, from.weights, to.weights, shadow);
+  }
+
   const Setting& setting_;
   Vec<3> step_;
   double u_;
   Vec<3> gradient_ = Vec<3>::Zero();
   Mat<3> leaving_ = Mat<3>::Zero();
   Index side_ = no_index;
+  Index cell_ = no_index;
 };
 
-/// Whether a surface goes on around a node with no wall and no crease.
-bool is_smooth_around(const Setting& setting, Index node, Index host) {
+/// Adds up a ray, and returns whether it gets through.
+bool follow_ray(const Setting& setting, const SourcePiece& piece, const Location& target, const Vec<3>& step,
+                RayIntegral& integral) {
   const Mesh& mesh = setting.mesh;
-  return std::ranges::all_of(mesh.topology().cells_at(node), [&](Index cell) {
-    bool smooth = !setting.medium.is_blocked(cell) && lie_nearly_flat(mesh, cell, host);
-    for (int k = 0; k < 3; ++k) smooth &= mesh.cell(cell)[k] == node || mesh.topology().neighbour(cell, k) != no_index;
-    return smooth;
-  });
-}
-
-/// Adds up a ray, and returns whether it gets through. On a surface it is a chord, so it must stay nearly flat.
-bool follow_ray(const Setting& setting, const Location& target, const Vec<3>& step, Index host, RayIntegral& integral) {
-  const Mesh& mesh = setting.mesh;
-  bool flat = true;
   const auto end = setting.locator.walk(target, to_point(step),
                                         [&](const Location& from, const Location& to, double begin, double until) {
-                                          flat = flat && (!mesh.is_surface() || lie_nearly_flat(mesh, from.cell, host));
                                           integral.add(from, to, begin, until);
                                         });
-  if (end.fraction == 1 || !mesh.is_surface()) return flat && end.fraction == 1;
-  // On a curved surface, the chord's shadow can fall between those in two cells.
-  const Weights& weights = end.location.weights;
-  const Index node = mesh.cell(end.location.cell)[std::ranges::max_element(weights) - weights.begin()];
-  integral.add(end.location, end.location, end.fraction, 1);
-  return flat && is_smooth_around(setting, node, host);
+  if (!mesh.is_surface()) return end.fraction == 1;
+  // The shadow of a chord ends beside its foot, or on another part of the surface.
+  const auto host = std::ranges::find_if(piece.hosts, [&](Index cell) { return touches(mesh, end.location, cell); });
+  if (host == piece.hosts.end()) return false;
+  const Point foot = to_point(to_vec(point_at(mesh, target.cell, target.weights)) + step);
+  const Point beside = point_at(mesh, end.location.cell, end.location.weights);
+  integral.add({*host, barycentric_weights(mesh, *host, beside)}, {*host, barycentric_weights(mesh, *host, foot)},
+               end.fraction, 1);
+  return true;
 }
 
 }  // namespace
-
-bool lie_nearly_flat(const Mesh& mesh, Index a, Index b) {
-  return std::abs(to_vec(cell_normal(mesh, a)).dot(to_vec(cell_normal(mesh, b)))) > 0.94;
-}
 
 RayFoot ray_foot(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
   if (piece.count == 1) return foot_on<1>(piece, target, slowness);
@@ -121,7 +119,7 @@ Arrival straight_ray(const Setting& setting, const SourcePiece& piece, const Loc
   if (foot.step.norm() <= 1e-12 * longest_edge(mesh, cell) + rounding) return {foot.g, {}, piece.source};
 
   RayIntegral integral(setting, foot);
-  if (follow_ray(setting, target, foot.step, cell, integral)) return integral.arrival(piece.source);
+  if (follow_ray(setting, piece, target, foot.step, integral)) return integral.arrival(piece.source);
   // Within one cell nothing can be in the way, whatever rounding made of a walk along its rim.
   if (host == piece.hosts.end()) return {};
   RayIntegral in_cell(setting, foot);

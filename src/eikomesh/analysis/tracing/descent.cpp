@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "eikomesh/analysis/tracing/control_step.h"
+#include "eikomesh/solver/geodesics/unfolded_ray.h"
 
 namespace eikomesh::tracing {
 
@@ -88,9 +89,27 @@ class Descent {
     return feet;
   }
 
+  /// The shortest way from a site on a surface, if the sources' windows get there.
+  std::optional<Homecoming> ending_by_windows(const Site& site) const {
+    if (!start_.windows()) return std::nullopt;
+    Location place;
+    terrain_.for_each_cell_at(site, [&](Index cell) { place = {cell, terrain_.weights_in(cell, site)}; });
+    if (place.cell == no_index) return std::nullopt;
+    const UnfoldedPath path = unfolded_path(solution_.reader->setting(), *start_.windows(), place);
+    if (path.g == infinity) return std::nullopt;
+    Homecoming ending{{site}, path.g, path.source};
+    for (const UnfoldedPath::Stretch& stretch : path.stretches) {
+      const Site to = terrain_.site_at(Location{stretch.cell, stretch.to});
+      ending.route.append(Move{to, stretch.cell, terrain_.cost_in(stretch.cell, ending.route.end(), to)});
+    }
+    return ending;
+  }
+
   /// The cheapest way to end a path at a site or straight from it.
   std::optional<Homecoming> ending_at(const Site& site) const {
     std::optional<Homecoming> best = ending_on_data(site);
+    if (auto unfolded = ending_by_windows(site); unfolded && (!best || unfolded->total() < best->total()))
+      best = std::move(unfolded);
     for (const auto& [foot, piece] : feet_near(site)) {
       const Point point = piece->count == 1 ? piece->corners[0] : to_point(to_vec(site.point) + foot.step);
       for (const Location& place : solution_.reader->setting().locator.locate_all(point)) {

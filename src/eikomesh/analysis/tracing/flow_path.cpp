@@ -88,8 +88,7 @@ class FlowTracer {
       if (!touches(mesh_, here, place.cell) || reader_.setting().medium.is_blocked(place.cell)) continue;
       for (std::size_t k = 0; k < N; ++k) {
         const Index node = mesh_.cell(place.cell)[k];
-        Location corner{place.cell, {}};
-        corner.weights[k] = 1;
+        const Location corner = corner_location(place.cell, static_cast<int>(k));
         const double cost = reader_.setting().medium.chord_cost(place.cell, place.weights, corner.weights,
                                                                 to_vec(mesh_.point(node)) - to_vec(from));
         if (field_[node].u < level && field_[node].u + cost < least) {

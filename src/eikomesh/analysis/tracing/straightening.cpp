@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "eikomesh/mesh/sort_unique.h"
+
 namespace eikomesh::tracing {
 
 namespace {
@@ -134,8 +136,7 @@ void snap_bend_to_wall(const Terrain& terrain, Route& in, Route& out) {
       }
     }
   }
-  std::ranges::sort(corners);
-  corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
+  sort_unique(corners);
   for (const auto& corner : corners) {
     if (move_bend(terrain, in, out, terrain.site_at(corner.second))) return;
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "eikomesh/mesh/sort_unique.h"
 #include "eikomesh/mesh/topology.h"
 
 namespace eikomesh::plot {
@@ -102,10 +103,7 @@ struct SourceTracer {
   }
 };
 
-void drop_repeats(std::vector<Segment>& segments) {
-  std::ranges::sort(segments);
-  segments.erase(std::unique(segments.begin(), segments.end()), segments.end());
-}
+void drop_repeats(std::vector<Segment>& segments) { sort_unique(segments); }
 
 }  // namespace
 

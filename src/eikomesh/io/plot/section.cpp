@@ -7,6 +7,7 @@
 #include "eikomesh/io/plot/ticks.h"
 #include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/sort_unique.h"
 
 namespace eikomesh::plot {
 namespace {
@@ -64,8 +65,7 @@ Mesh Section::cut() {
                              volume_.bounds().upper[slice_.axis], "; choose a plane that cuts it"));
   }
   edges_ = corners;
-  std::ranges::sort(edges_);
-  edges_.erase(std::unique(edges_.begin(), edges_.end()), edges_.end());
+  sort_unique(edges_);
 
   std::vector<Point> points(edges_.size());
   for (std::size_t node = 0; node < points.size(); ++node) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "eikomesh/mesh/sort_unique.h"
+
 namespace eikomesh::plot {
 namespace {
 
@@ -61,8 +63,7 @@ Shader contour_shader(const Mesh& mesh, std::span<const double> values, const Le
 Shader wireframe_shader(const Mesh& mesh, std::span<const Index> parents) {
   const std::vector<int>& regions = mesh.labels().regions;
   std::vector<int> numbers = regions;
-  std::ranges::sort(numbers);
-  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  sort_unique(numbers);
   std::vector<Colour> tints(std::max<std::size_t>(numbers.size(), 1));
   for (std::size_t rank = 0; rank < tints.size(); ++rank) tints[rank] = tint(static_cast<int>(rank));
 

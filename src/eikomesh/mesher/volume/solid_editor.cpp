@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "eikomesh/mesh/simplex.h"
+#include "eikomesh/mesh/sort_unique.h"
 
 namespace eikomesh::mesher {
 
@@ -38,8 +39,7 @@ std::vector<Index> SolidEditor::neighbours(Index node) const {
       if (other != node) others.push_back(other);
     }
   }
-  std::ranges::sort(others);
-  others.erase(std::unique(others.begin(), others.end()), others.end());
+  sort_unique(others);
   return others;
 }
 

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/sort_unique.h"
 #include "eikomesh/mesh/vectors.h"
 #include "eikomesh/mesher/edge_splits.h"
 #include "eikomesh/mesher/volume/creases.h"
@@ -80,8 +81,7 @@ class Stuffer {
         }
       }
     }
-    std::ranges::sort(edges);
-    edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
+    sort_unique(edges);
     std::vector<Crossing> crossings;
     for (const auto& [a, b] : edges) {
       const Point root = level_set_.root(points_[a], values_[a], points_[b], values_[b]);

@@ -1,5 +1,6 @@
 #include "eikomesh/solver/engine.h"
 
+#include "eikomesh/mesh/message.h"
 #include "eikomesh/solver/flow/flow_reader.h"
 
 namespace eikomesh {
@@ -8,6 +9,20 @@ namespace {
 
 /// The relative error that an unfinished search for a ray may leave in its step. Tenfold less costs a further ray.
 constexpr double default_flow_tolerance = 5e-8;
+
+/// Where sigma lacks a direction, u is too steep across it for the cells, and only a point source's own rays are sure.
+template <std::size_t N>
+void warn_of_missing_rays(const Mesh& mesh, const FlowReader<N>& reader, Warnings& warnings) {
+  std::vector<Index> missed;
+  for (Index node = 0; node < mesh.node_count(); ++node) {
+    const Jet& jet = reader.flow().field[node];
+    if (jet.centre > -infinity && jet.u > jet.centre && !reader.is_direct(node)) missed.push_back(node);
+  }
+  if (missed.empty()) return;
+  warnings.push_back(message("sigma has only two directions, and ", missed.size(), " of ", mesh.node_count(),
+                             " nodes have no ray from their source, as at ", mesh.point(missed[0]),
+                             "; u can be a quarter early at those, so check it on a finer mesh"));
+}
 
 template <std::size_t N>
 class FlowEngine : public Engine {
@@ -31,6 +46,7 @@ class FlowEngine : public Engine {
     }
     solution.visits_per_node = march.visits_per_node();
     solution.first_order_share = options.scheme == Scheme::second_order ? march.straight_share() : 1;
+    if (setting()->lacks_rank) warn_of_missing_rays(setting()->mesh, *reader, solution.warnings);
     solution.reader = reader;
     return solution;
   }

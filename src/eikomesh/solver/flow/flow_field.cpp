@@ -193,7 +193,7 @@ Jet FlowField<N>::data_at(const Location& place) const {
     if (place.weights[k] < 1e-9) continue;
     const Jet& jet = jets_[rays_->mesh().cell(place.cell)[k]];
     if (jet.cell != no_index || jet.u == infinity ||
-        start_.seed_at(rays_->mesh().cell(place.cell)[k]).gradient != Point{})
+        start_.seed_at(rays_->mesh().cell(place.cell)[k]).ray.gradient != Point{})
       return {};
     weights[k] = place.weights[k];
     data.u += weights[k] * jet.u;

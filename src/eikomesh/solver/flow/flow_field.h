@@ -27,6 +27,7 @@ class FlowField {
   const RayMedium<N>& rays() const { return *rays_; }
   const Start& start() const { return start_; }
   bool is_second_order() const { return is_second_order_; }
+  bool lacks_rank() const { return lacks_rank_; }
 
   const Jet& operator[](Index node) const { return jets_[node]; }
   Jet& operator[](Index node) { return jets_[node]; }

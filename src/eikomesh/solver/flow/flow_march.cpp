@@ -20,16 +20,6 @@ constexpr double edges_beyond_limit = 2;
 /// A wall that turns by more than this at a node has a corner there. The mesher bends curves by half as much at most.
 constexpr double sharp_corner = 0.5;
 
-Location corner_location(Index cell, int corner) {
-  Location location{cell, {}};
-  location.weights[corner] = 1;
-  return location;
-}
-
-int corner_of(const Mesh& mesh, Index cell, Index node) {
-  return static_cast<int>(std::ranges::find(mesh.cell(cell), node) - mesh.cell(cell).begin());
-}
-
 }  // namespace
 
 template <std::size_t N>
@@ -43,7 +33,7 @@ FlowMarch<N>::FlowMarch(const Setting& setting, FlowSolution<N>& solution, std::
       limit_(setting.options.max_value) {
   for (const Index node : wanted) wanted_left_ += std::exchange(states_[node].is_wanted, true) ? 0 : 1;
   const Start& start = field_.start();
-  for (const auto& [node, arrival] : start.seeds()) {
+  for (const auto& [node, arrival, least] : start.seeds()) {
     // Where sigma lacks a direction, a straight ray is priced by the floor under its speeds.
     if (setting.lacks_rank && arrival.gradient != Point{}) continue;
     // A straight ray is a path, but under turning fibres its gradient is worth nothing.
@@ -151,7 +141,7 @@ void FlowMarch<N>::improve(Index node) {
   state.is_due = false;
   ++visits_;
   std::vector<Forecast> forecasts = forecasts_for(node);
-  if (const Arrival seed = state.is_straight ? field_.start().seed_at(node) : Arrival{}; seed.gradient != Point{}) {
+  if (const Arrival seed = state.is_straight ? field_.start().seed_at(node).ray : Arrival{}; seed.gradient != Point{}) {
     for (const Index cell : mesh_.topology().cells_at(node)) {
       const int corner = corner_of(mesh_, cell, node);
       const Index sample = setting_.medium.sample(cell, corner);

@@ -64,7 +64,7 @@ double FlowReader<N>::value(const Solution& solution, const Location& place) con
     may_interpolate = may_interpolate && flow_.field.holds_in(jet, place.cell, k) && !is_direct(nodes[k]);
   }
   const std::optional<DirectRay<N>> direct = direct_ray_to(place);
-  double u = std::min({direct ? direct->jet.u : infinity, start().ray_to(place).u, flow_.field.data_at(place).u});
+  double u = std::min({direct ? direct->jet.u : infinity, start().ray_to(place).ray.u, flow_.field.data_at(place).u});
   if (is_reached && !(direct && is_alone(*direct, place.cell))) {
     u = std::min(u, may_interpolate ? flow_.field.interpolate(place.cell, weights, Vec<3>::Zero()).u
                                     : step_from(place, infinity).jet.u);

@@ -18,6 +18,9 @@ class FlowReader : public Reader {
 
   double value(const Solution& solution, const Location& place) const override;
 
+  /// Whether a node took its value from a ray of a point source.
+  bool is_direct(Index node) const;
+
   /// The soonest ray from a point source to a place, if the corners of its cell took their values from such rays.
   std::optional<DirectRay<N>> direct_ray_to(const Location& place) const;
 
@@ -28,8 +31,6 @@ class FlowReader : public Reader {
   FlowStep<N> step_from(const Location& place, double level) const;
 
  private:
-  bool is_direct(Index node) const;
-
   FlowSolution<N> flow_;
 };
 

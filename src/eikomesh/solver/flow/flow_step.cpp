@@ -3,6 +3,8 @@
 #include <numbers>
 #include <utility>
 
+#include "eikomesh/mesh/topology.h"
+
 namespace eikomesh {
 
 namespace {
@@ -86,9 +88,7 @@ bool FlowStepper<N>::is_last_face(const Ray<N>& ray, const Scalars<N>& weights) 
   const Index node = field_.rays().mesh().cell(cell)[heaviest];
   const Jet& jet = field_[node];
   if (jet.u == jet.centre || field_.start().is_anchor(node)) return true;
-  const auto nodes = field_.rays().mesh().cell(next);
-  return !field_.holds_in({0, Vec<3>::Ones(), cell}, next,
-                          static_cast<int>(std::ranges::find(nodes, node) - nodes.begin()));
+  return !field_.holds_in({0, Vec<3>::Ones(), cell}, next, corner_of(field_.rays().mesh(), next, node));
 }
 
 template <std::size_t N>

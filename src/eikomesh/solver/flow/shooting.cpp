@@ -25,6 +25,10 @@ constexpr double resolved_rise = 0.35;
 /// Or its control by this angle.
 constexpr double resolved_turn = 0.35;
 
+/// First-order takes over at this many times as much, or at its fixed reach. Otherwise a coarse mesh would be nearly
+/// all rays, and the error would rise as it is refined.
+constexpr double first_order_leniency = 3;
+
 template <std::size_t N>
 class Aimer {
  public:
@@ -104,6 +108,10 @@ class SourceShooter {
     DirectRay<N> first{{.source = origin_.source, .centre = origin_.u},
                        {host, barycentric_weights(mesh_, host, point)}};
     const ControlFrame frame(rays_.medium().velocity(host, first.origin.weights));
+    if (!field_.is_second_order() && !field_.lacks_rank() && origin_.gradient.isZero(0)) {
+      leniency_ = first_order_leniency;
+      reach_ = field_.start().first_order_reach(std::cbrt(1 / frame.velocity().determinant()) * Mat<3>::Identity());
+    }
     for (int k = 0; k < static_cast<int>(N); ++k) {
       const Index node = mesh_.cell(host)[k];
       if (first.origin.weights[k] > 1 - hit_distance) continue;
@@ -142,9 +150,7 @@ class SourceShooter {
 
   bool try_node(const DirectRay<N>& nearby, Index cell, int corner) {
     const Index node = mesh_.cell(cell)[corner];
-    Location target{cell, {}};
-    target.weights[corner] = 1;
-    const std::optional<DirectRay<N>> ray = aim_at(rays_, nearby, target);
+    const std::optional<DirectRay<N>> ray = aim_at(rays_, nearby, corner_location(cell, corner));
     if (!ray) return false;
     if (!is_in_shadow(*ray)) return true;
     const auto known = found_.find(node);
@@ -168,11 +174,12 @@ class SourceShooter {
 
   /// Judged by the ray's own gradient and its derivative, so that no ray need be shot to the neighbours.
   bool is_resolved_at(Index node, const DirectRay<N>& ray) const {
+    if (ray.jet.u - origin_.u < reach_) return false;
     for (const Index cell : mesh_.topology().cells_at(node)) {
       for (const Index other : mesh_.cell(cell)) {
         const Vec<3> edge = to_vec(mesh_.point(other)) - ray.end;
-        if (std::abs(ray.jet.gradient.dot(edge)) > resolved_rise * (ray.jet.u - origin_.u)) return false;
-        if ((ray.aiming * edge).norm() > resolved_turn * ray.launch.norm()) return false;
+        if (std::abs(ray.jet.gradient.dot(edge)) > leniency_ * resolved_rise * (ray.jet.u - origin_.u)) return false;
+        if ((ray.aiming * edge).norm() > leniency_ * resolved_turn * ray.launch.norm()) return false;
       }
     }
     return true;
@@ -203,6 +210,8 @@ class SourceShooter {
   const RayMedium<N>& rays_;
   const Mesh& mesh_;
   Jet origin_;
+  double leniency_ = 1;
+  double reach_ = 0;                   ///< The time up to which nodes get rays, even if the front is resolved.
   Vec<3> into_wall_ = Vec<3>::Zero();  ///< Along the bisector of a corner.
   DirectRays<N> found_;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue_;

@@ -13,7 +13,7 @@ inline constexpr double smooth_skew = 2e-3;
 /// Whether a step needs the limiter. A smooth front can dip below the cone from its source only if it is more sharply
 /// curved; `bend` is the cubic's, and `elapsed` its least value less g.
 inline bool may_dip(bool is_smooth, double bend, double elapsed) {
-  return !is_smooth || bend * elapsed > 1 + smooth_skew;
+  return elapsed < infinity && (!is_smooth || bend * elapsed > 1 + smooth_skew);
 }
 
 /// The limiter for a front from a point source. Where it is not smooth on the facet, as beside a shadow, a cubic dips

@@ -17,7 +17,6 @@ void correct_in(const Setting& setting, const Stencil<Dim>& stencil, Index numbe
   const Mesh& mesh = setting.mesh;
   const Index host = stencil.host(number);
   const auto medium = setting.medium.in_cell<count, Velocity>(host);
-  const StencilCell<Dim>& cell = stencil.cell(number);
 
   // The chord's midpoint, in the stencil cell and in the mesh cell whose polynomial serves it.
   Scalars<count> middle;
@@ -25,15 +24,15 @@ void correct_in(const Setting& setting, const Stencil<Dim>& stencil, Index numbe
   std::array<Velocity, count> corners;
   for (std::size_t k = 0; k < count; ++k) {
     middle[k] = (foot[k] + (k == static_cast<std::size_t>(target) ? 1 : 0)) / 2;
-    offsets[k] = to_vec(mesh.point(cell.nodes[k])) - to_vec(mesh.point(cell.nodes[target]));
-    corners[k] = setting.medium.velocities().get<Velocity>(stencil.sample(number, k));
+    offsets[k] = stencil.place(number, k) - stencil.place(number, target);
+    corners[k] = stencil.template velocity<Velocity>(number, k);
   }
   const Velocity linear = blend(corners, middle);
   std::array<Scalars<count>, count> places{};
   for (std::size_t k = 0; k < count; ++k) {
     places[k][k] = 1;
     if (host == number) continue;
-    places[k] = leading<count>(barycentric_weights(mesh, host, mesh.point(cell.nodes[k])));
+    places[k] = leading<count>(barycentric_weights(mesh, host, to_point(stencil.place(number, k))));
     corners[k] = medium.at(places[k]);
   }
   const auto in_host = [&](const Scalars<count>& weights) {
@@ -45,12 +44,7 @@ void correct_in(const Setting& setting, const Stencil<Dim>& stencil, Index numbe
   };
 
   const Vec<3> step = blend(offsets, foot);
-  Velocity slowness;
-  if constexpr (std::is_same_v<Velocity, double>) {
-    slowness = 1 / linear;
-  } else {
-    slowness = slowness_matrix(linear);
-  }
+  const Velocity slowness = slowness_of(linear);
   const Vec<3> control = slowness * step;
   const double length = control.norm();
   const Vec<3> pull = slowness * control / length;

@@ -71,14 +71,21 @@ void measure_costs(const Setting& setting, const std::array<Index, Dim + 1>& sam
   Scalars<Dim + 1> shares;
   shares.fill(placement.is_wide ? 0.5 / Dim : 1.0 / (Dim + 1));
   if (placement.is_wide) shares[0] = 0.5;
+  Corners<Dim + 1> places;
+  for (int k = 0; k <= Dim; ++k) {
+    places[k] =
+        k > 0 && placement.unfolded != nullptr ? (*placement.unfolded)[k - 1].place : to_vec(mesh.point(cell.nodes[k]));
+  }
   if (velocities.is_isotropic()) {
     double speed = 0;
     for (int k = 0; k <= Dim; ++k) speed += shares[k] * velocities.speed(samples[k]);
-    return measure_costs(mesh.points(), speed, cell);
+    return cell.measure_edges([&](int i, int j) { return (places[i] - places[j]).norm() / speed; });
   }
   std::array<Mat<3>, Dim + 1> corners;
   const bool varies = std::ranges::count(samples, samples[0]) <= Dim;
   for (int k = 0; k <= (varies ? Dim : 0); ++k) corners[k] = velocities.matrix(samples[k]);
+  for (int k = 1; k <= Dim && placement.unfolded != nullptr; ++k)
+    corners[k] = (*placement.unfolded)[k - 1].unfolded(corners[k]);
   Mat<3> mean = varies ? blend(corners, shares) : corners[0];
   if (placement.cut_normal != nullptr) {
     // On Sigma_0 no direction of travel leaves the curve. Turning the cell's to match keeps travel along it possible.
@@ -87,14 +94,12 @@ void measure_costs(const Setting& setting, const std::array<Index, Dim + 1>& sam
     mean = along * mean * along + across * mean * across;
   }
   const Mat<3> slowness = slowness_matrix(mean);
-  cell.measure_edges([&](int i, int j) {
-    return (slowness * (to_vec(mesh.point(cell.nodes[i])) - to_vec(mesh.point(cell.nodes[j])))).norm();
-  });
+  cell.measure_edges([&](int i, int j) { return (slowness * (places[i] - places[j])).norm(); });
   if (!varies) return;
   const double twist = twist_of(corners, mean, slowness);
   cell.is_twisted = twist > (placement.cut_normal != nullptr ? 1e-3 : 1);
   if constexpr (Dim == 2) {
-    if (placement.is_wide && twist > 1e-3) measure_along_turning_axes(mesh, corners, shares, cell);
+    if (placement.is_wide && mesh.flat_axis() && twist > 1e-3) measure_along_turning_axes(mesh, corners, shares, cell);
   }
 }
 

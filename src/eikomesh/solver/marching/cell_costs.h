@@ -8,7 +8,8 @@ namespace eikomesh {
 /// Where a stencil cell stands.
 struct Placement {
   bool is_wide = false;
-  const Vec<3>* cut_normal = nullptr;  ///< Of the cell's facet on Sigma_0, if it has one.
+  const Vec<3>* cut_normal = nullptr;       ///< Of the cell's facet on Sigma_0, if it has one.
+  const UnfoldedFacet* unfolded = nullptr;  ///< Of a wide cell on a surface.
 };
 
 /// Sets the lengths of a stencil cell whose nodes are set, and what follows from them.

@@ -41,7 +41,9 @@ struct CurvedFoot {
   Scalars<N> weights{};
   bool on_rim = true;
   bool at_kink = false;
-  std::size_t plane = 0;  ///< At a kink, the corner whose front won.
+  std::size_t plane = 0;        ///< At a kink, the corner whose front won.
+  double roughness = infinity;  ///< Those of the CubicFront, if u was one on the whole facet.
+  double bend = 0;
 };
 
 template <std::size_t N>
@@ -127,8 +129,8 @@ inline CurvedFoot<3> descend_on_rim(const CornerData<3>& data, const StepCost<3>
 }
 
 /// Newton's method, which hands over to the edges if it keeps pressing against them.
-inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const StepCost<3>& cost, Scalars<3> weights) {
-  const CubicFront<3> front(data);
+inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const CubicFront<3>& front, const StepCost<3>& cost,
+                                         Scalars<3> weights) {
   const double lowest = -data.overhang;
   CurvedFoot<3> best;
   Scalars<3> next{};
@@ -164,6 +166,13 @@ inline CurvedFoot<3> descend_on_triangle(const CornerData<3>& data, const StepCo
   return descend_on_rim(data, cost, {weights[0] / sum, weights[1] / sum, weights[2] / sum}, next);
 }
 
+template <std::size_t N>
+CurvedFoot<N> on_front(CurvedFoot<N> foot, const CubicFront<N>& front) {
+  foot.roughness = front.roughness();
+  foot.bend = front.bend();
+  return foot;
+}
+
 }  // namespace curved_step_detail
 
 /// `guess` is the foot for a linear u. Corners without a value, and edges that are parted, are left out.
@@ -181,7 +190,7 @@ CurvedFoot<N> curved_step(const CornerData<N>& data, const StepCost<N>& cost, co
     }
     if (data.has_kink()) {
       for (std::size_t corner = 0; corner < N; ++corner) {
-        const CurvedFoot<N> foot = curved_step(data.plane_from(corner), cost, guess);
+        const CurvedFoot<N> foot = curved_step(data.front_from(corner), cost, guess);
         if (foot.value < best.value) best = {foot.value, foot.weights, foot.on_rim, true, corner};
       }
       return best;
@@ -189,9 +198,11 @@ CurvedFoot<N> curved_step(const CornerData<N>& data, const StepCost<N>& cost, co
     if constexpr (N == 2) {
       const double weight = foot_towards_centre(data, cost, guess[1]);
       if (const auto arc = ArcFront::fit(data)) return descend_on_edge(*arc, cost, weight, 0);
-      return descend_on_edge(CubicFront<2>(data), cost, weight, data.overhang);
+      const CubicFront<2> front(data);
+      return on_front(descend_on_edge(front, cost, weight, data.overhang), front);
     } else {
-      return descend_on_triangle(data, cost, guess);
+      const CubicFront<3> front(data);
+      return on_front(descend_on_triangle(data, front, cost, guess), front);
     }
   }
 }

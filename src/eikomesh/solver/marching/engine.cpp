@@ -15,8 +15,8 @@ template <int Dim>
 class CurvedReader : public Reader {
  public:
   CurvedReader(std::shared_ptr<const Setting> setting, std::shared_ptr<const Start> start,
-               std::shared_ptr<const Stencil<Dim>> stencil, std::vector<Index> sides)
-      : Reader(std::move(setting), std::move(start)), stencil_(std::move(stencil)), sides_(std::move(sides)) {}
+               std::shared_ptr<const Stencil<Dim>> stencil, GradientLabels labels)
+      : Reader(std::move(setting), std::move(start)), stencil_(std::move(stencil)), labels_(std::move(labels)) {}
 
  protected:
   double interpolate(const Solution& solution, const Location& place) const override {
@@ -30,7 +30,9 @@ class CurvedReader : public Reader {
       weights[k] = place.weights[k];
       if (weights[k] > 1 - 1e-12) return u[k];
     }
-    const JetReader<Dim> jets(setting(), *stencil_, start(), {solution.gradient, sides_, solution.source});
+    const JetReader<Dim> jets(setting(), *stencil_, start(),
+                              {solution.gradient, labels_.sides,
+                               labels_.sources.empty() ? solution.source : labels_.sources, labels_.bearings});
     if (stencil_->cell(place.cell).is_twisted) return blend(u, weights);
     Scalars<Dim> centre;
     centre.fill(1.0 / Dim);
@@ -39,17 +41,17 @@ class CurvedReader : public Reader {
     if (!data.has_kink()) return CubicFront<count>(data).at(weights).value;
     double least = infinity;
     for (std::size_t corner = 0; corner < count; ++corner) {
-      const double on_plane = blend(data.plane_from(corner).u, weights);
-      // A corner without a gradient has no plane, and the kink's place is then unknown.
-      if (!std::isfinite(on_plane)) return blend(u, weights);
-      least = std::min(least, on_plane);
+      const CornerData<count> front = data.front_from(corner);
+      // A corner without a gradient has no front, and the kink's place is then unknown.
+      if (!std::isfinite(blend(front.u, weights))) return blend(u, weights);
+      least = std::min(least, CubicFront<count>(front).at(weights).value);
     }
     return least;
   }
 
  private:
   std::shared_ptr<const Stencil<Dim>> stencil_;
-  std::vector<Index> sides_;
+  GradientLabels labels_;
 };
 
 template <int Dim>
@@ -60,9 +62,9 @@ class MarchingEngine : public Engine {
 
   Solution run(std::shared_ptr<const Start> start, std::span<const Index> wanted) const override {
     Solution solution;
-    std::vector<Index> sides = March<Dim>(*setting(), *stencil_, *start, wanted).run(solution);
+    GradientLabels labels = March<Dim>(*setting(), *stencil_, *start, wanted).run(solution);
     if (setting()->options.scheme == Scheme::second_order) {
-      solution.reader = std::make_shared<CurvedReader<Dim>>(setting(), std::move(start), stencil_, std::move(sides));
+      solution.reader = std::make_shared<CurvedReader<Dim>>(setting(), std::move(start), stencil_, std::move(labels));
     } else {
       solution.reader = std::make_shared<Reader>(setting(), std::move(start));
     }

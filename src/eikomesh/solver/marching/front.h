@@ -9,6 +9,10 @@
 
 namespace eikomesh {
 
+/// Where the medium changes by more across a cell, as beside a line on which sigma loses rank, the lengths of its edges
+/// say nothing of a front's shape, and a cone would be far too late.
+inline constexpr double most_conical_contrast = 0.1;
+
 /// What is known of u at the N corners of a simplex.
 template <std::size_t N>
 struct CornerData {
@@ -27,8 +31,12 @@ struct CornerData {
   /// By how much a weight of the foot may be negative. A ray that runs along the rim then counts as inside.
   double overhang = 0;
 
+  Scalars<N> tips{};  ///< As `tip`, for each corner's own front. They are read only at a kink.
+  std::array<Index, N> sources{};
+
   CornerData<N - 1> facet(std::size_t dropped) const {
-    CornerData<N - 1> rest{without(u, dropped), {}, {}, contrast, tip, gradients_differ};
+    CornerData<N - 1> rest{without(u, dropped),      {}, {}, contrast, tip, gradients_differ, 0, without(tips, dropped),
+                           without(sources, dropped)};
     for (std::size_t i = 0; i + 1 < N; ++i) {
       rest.excess[i] = without(excess[i < dropped ? i : i + 1], dropped);
       rest.length[i] = without(length[i < dropped ? i : i + 1], dropped);
@@ -36,10 +44,12 @@ struct CornerData {
     return rest;
   }
 
-  /// Whether two fronts meet between the corners: u bends down more sharply than a resolved front would.
+  /// Whether two fronts meet between the corners: they come from two points, or u bends down more sharply than a
+  /// resolved front would.
   bool has_kink() const {
     for (std::size_t i = 1; i < N; ++i) {
       for (std::size_t j = 0; j < i; ++j) {
+        if (sources[i] != sources[j] && std::min(tips[i], tips[j]) > -infinity) return true;
         const double one = std::isnan(excess[i][j]) ? excess[j][i] : excess[i][j];
         const double other = std::isnan(excess[j][i]) ? one : excess[j][i];
         if (one + other < -(gradients_differ ? 1e-9 : std::max(0.1, 2 * contrast)) * length[i][j]) return true;
@@ -48,18 +58,31 @@ struct CornerData {
     return false;
   }
 
-  /// The front of one corner alone, continued as a plane. Across a kink, u is the least of these.
-  CornerData plane_from(std::size_t corner) const {
-    CornerData plane{u, {}, length, contrast};
+  /// The front of one corner alone: a cone about its point source, or else a plane. Across a kink, u is the least of
+  /// these. A plane would be early wherever it stood in for a cone.
+  CornerData front_from(std::size_t corner) const {
+    CornerData front{u, {}, length, contrast};
+    const double radius = u[corner] - tips[corner];
+    const bool is_cone = radius > 0 && radius < infinity && contrast < most_conical_contrast;
     for (std::size_t j = 0; j < N; ++j) {
       if (j == corner) continue;
-      if (!std::isnan(excess[corner][j])) {
-        plane.u[j] -= std::min(excess[corner][j], 0.0);
-      } else if (excess[j][corner] < 0) {
-        plane.u[j] = infinity;
+      if (std::isnan(excess[corner][j])) {
+        if (excess[j][corner] < 0 || sources[j] != sources[corner]) front.u[j] = infinity;
+        continue;
+      }
+      const double slope = u[j] - u[corner] - excess[corner][j];
+      const double aside = std::max(length[corner][j] * length[corner][j] - slope * slope, 0.0);
+      const double ahead = radius + slope;
+      front.u[j] = std::max(u[j], u[corner] + slope + (is_cone ? std::sqrt(ahead * ahead + aside) - ahead : 0));
+    }
+    for (std::size_t i = 0; is_cone && i < N; ++i) {
+      for (std::size_t j = 0; j < N; ++j) {
+        const double rise = front.u[j] - front.u[i];
+        if (std::abs(rise) < length[i][j] && front.u[i] > tips[corner])
+          front.excess[i][j] = (length[i][j] * length[i][j] - rise * rise) / (2 * (front.u[i] - tips[corner]));
       }
     }
-    return plane;
+    return front;
   }
 };
 

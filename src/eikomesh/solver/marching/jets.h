@@ -13,6 +13,7 @@ struct Gradients {
   std::span<const Point> values;
   std::span<const Index> sides;
   std::span<const Index> sources;
+  std::span<const double> bearings;  ///< On a surface, the polar angle of each negative gradient.
 };
 
 /// Turns nodes' values and gradients into the data of a curved front, within one cell's medium.
@@ -20,11 +21,7 @@ template <int Dim>
 class JetReader {
  public:
   JetReader(const Setting& setting, const Stencil<Dim>& stencil, const Start& start, Gradients gradients)
-      : setting_(setting),
-        stencil_(stencil),
-        start_(start),
-        gradients_(gradients),
-        on_surface_(setting.mesh.is_surface()) {}
+      : setting_(setting), stencil_(stencil), start_(start), gradients_(gradients) {}
 
   /// For N corners of a stencil cell, with the values `u` there.
   template <std::size_t N>
@@ -37,6 +34,9 @@ class JetReader {
     bool anchors = false;
     for (std::size_t i = 0; i < N; ++i) {
       holds[i] = u[i] < infinity && gradient_holds(number, corners[i]);
+      data.sources[i] = u[i] < infinity ? gradients_.sources[cell.nodes[corners[i]]] : no_index;
+      // Beyond an interface a front is no cone about its source.
+      data.tips[i] = stencil_.is_on_interface(cell.nodes[corners[i]]) ? -infinity : start_.tip_value(data.sources[i]);
       anchors |= start_.is_anchor(cell.nodes[corners[i]]);
     }
     for (std::size_t i = 1; i < N; ++i) {
@@ -47,10 +47,13 @@ class JetReader {
         const bool is_ordinary = holds[i] && holds[j] && !anchors;
         const double length = data.length[i][j] = data.length[j][i] = cell.length(corners[i], corners[j]);
         const double steepest = (1.2 + contrast) * length;
-        data.excess[i][j] = is_ordinary ? excess_from_slope(a, b, u[j] - u[i], steepest)
-                                        : excess(a, b, holds[i], u[j] - u[i], steepest);
-        data.excess[j][i] = is_ordinary ? excess_from_slope(b, a, u[i] - u[j], steepest)
-                                        : excess(b, a, holds[j], u[i] - u[j], steepest);
+        const Vec<3> edge = stencil_.place(number, corners[j]) - stencil_.place(number, corners[i]);
+        const double at_a = slope_towards(number, corners[i], corners[j], edge);
+        const double at_b = slope_towards(number, corners[j], corners[i], -edge);
+        data.excess[i][j] = is_ordinary ? excess_from_slope(at_a, u[j] - u[i], steepest)
+                                        : excess(a, b, holds[i], at_a, u[j] - u[i], steepest);
+        data.excess[j][i] = is_ordinary ? excess_from_slope(at_b, u[i] - u[j], steepest)
+                                        : excess(b, a, holds[j], at_b, u[i] - u[j], steepest);
         if constexpr (Dim == 3) {
           drop_diffracted_slope(a, data.excess[i][j], data.excess[j][i], length);
           drop_diffracted_slope(b, data.excess[j][i], data.excess[i][j], length);
@@ -63,8 +66,22 @@ class JetReader {
   }
 
   /// Whether a node's gradient is valid in a stencil cell that has this sample there.
-  bool gradient_holds(Index number, Index node, Index sample) const {
-    return (gradients_.sides[node] == sample && !on_surface_) || gradient_carries_over(number, node, sample);
+  bool gradient_holds_at(Index node, Index sample) const {
+    const Index side = gradients_.sides[node];
+    // A medium stored on cells jumps a little everywhere, and there a gradient is better than none.
+    return side == sample || (side != no_index && setting_.medium.velocities().contrast(sample, side) <
+                                                      (stencil_.is_rough(node) ? 0.05 : rounding_contrast));
+  }
+
+  /// What u would rise by along an edge of a stencil cell, at the slope that it has at the first corner. On a surface
+  /// the gradient is unfolded around its node to get there (schemes.md, equation 10).
+  [[gnu::always_inline]] double slope_towards(Index number, int from, int to, const Vec<3>& edge) const {
+    const Index node = stencil_.cell(number).nodes[from];
+    const Vec<3> gradient = to_vec(gradients_.values[node]);
+    if (Dim == 3 || !setting_.polar_angles) return edge.dot(gradient);
+    const double angle =
+        setting_.polar_angles->between(node, gradients_.bearings[node], stencil_.polar_angle(number, from, to));
+    return -std::sqrt(edge.squaredNorm() * gradient.squaredNorm()) * std::cos(angle);
   }
 
   /// A medium stored on cells varies too, although not within one of them.
@@ -78,17 +95,15 @@ class JetReader {
 
   /// An entry of CornerData::excess. No solution rises by more than `steepest` along the edge, so a gradient that
   /// says otherwise belongs to another medium.
-  double excess(Index from, Index to, bool holds, double rise, double steepest) const {
+  double excess(Index from, Index to, bool holds, double slope, double rise, double steepest) const {
     const bool joined = start_.joins(from, to);
     // An edge between anchors may pass through a point source, where the least error in its slopes is magnified.
     if (joined && start_.is_anchor(from) && start_.is_anchor(to)) return unknown;
     if (!holds && !holds_along(from, to)) return joined ? unknown : -infinity;
-    return excess_from_slope(from, to, rise, joined ? steepest : infinity);
+    return excess_from_slope(slope, rise, joined ? steepest : infinity);
   }
 
-  double excess_from_slope(Index from, Index to, double rise, double steepest) const {
-    const Vec<3> edge = to_vec(setting_.mesh.point(to)) - to_vec(setting_.mesh.point(from));
-    const double slope = edge.dot(to_vec(gradients_.values[from]));
+  static double excess_from_slope(double slope, double rise, double steepest) {
     return std::abs(slope) <= steepest ? rise - slope : unknown;
   }
 
@@ -108,23 +123,10 @@ class JetReader {
   }
 
   bool gradient_holds(Index number, int corner) const {
-    return gradient_holds(number, stencil_.cell(number).nodes[corner], stencil_.sample(number, corner));
+    return gradient_holds_at(stencil_.cell(number).nodes[corner], stencil_.sample(number, corner));
   }
 
-  bool gradient_carries_over(Index number, Index node, Index sample) const {
-    const Index side = gradients_.sides[node];
-    if (side == no_index) return false;
-    if (on_surface_) {
-      // Beyond a crease the gradient lies in another plane.
-      const Vec<3> gradient = to_vec(gradients_.values[node]);
-      if (std::abs(gradient.dot(to_vec(cell_normal(setting_.mesh, number)))) > 0.3 * gradient.norm()) return false;
-    }
-    // A medium stored on cells jumps a little everywhere, and there a gradient is better than none.
-    return sample == side ||
-           setting_.medium.velocities().contrast(sample, side) < (stencil_.is_rough(node) ? 0.05 : 1e-6);
-  }
-
-  /// The slope along an edge is the same in all its cells, also along an interface or a crease.
+  /// The slope along an edge is the same in all its cells, also along an interface.
   bool holds_along(Index from, Index to) const {
     if (gradients_.sides[from] == no_index) return false;
     for (const Index number : setting_.mesh.topology().cells_at(from)) {
@@ -138,7 +140,6 @@ class JetReader {
   const Stencil<Dim>& stencil_;
   const Start& start_;
   Gradients gradients_;
-  bool on_surface_;
 };
 
 }  // namespace eikomesh

@@ -6,7 +6,6 @@
 #include "eikomesh/mesh/parallel.h"
 #include "eikomesh/solver/dependence_order.h"
 #include "eikomesh/solver/marching/offers.h"
-#include "eikomesh/solver/marching/sight_lines.h"
 #include "eikomesh/solver/marching/slab_visitor.h"
 
 namespace eikomesh {
@@ -35,7 +34,7 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
       stencil_(stencil),
       start_(start),
       limit_(setting.options.max_value),
-      nodes_(setting.mesh.node_count(), has_sight_lines(setting)),
+      nodes_(setting, stencil.has_sight_lines()),
       states_(nodes_.states.items()),
       update_(setting, stencil, start, nodes_),
       sectors_(states_),
@@ -58,7 +57,7 @@ March<Dim>::March(const Setting& setting, const Stencil<Dim>& stencil, const Sta
 }
 
 template <int Dim>
-std::vector<Index> March<Dim>::run(Solution& solution) {
+GradientLabels March<Dim>::run(Solution& solution) {
   reentry_budget_ = 100;
   advance();
   while (!postponed_.empty()) {
@@ -85,9 +84,9 @@ std::vector<Index> March<Dim>::run(Solution& solution) {
   });
   solution.first_order_share = reached_ > 0 ? static_cast<double>(linear) / reached_ : 0;
   solution.gradient = std::move(nodes_.gradients);
-  solution.source = std::move(nodes_.sources);
+  solution.source = start_.renumbers_sources() ? nodes_.sources : std::exchange(nodes_.sources, {});
   solution.visits_per_node = reached_ > 0 ? static_cast<double>(visits_) / reached_ : 0;
-  return std::move(nodes_.sides);
+  return {std::move(nodes_.sides), std::move(nodes_.sources), std::move(nodes_.bearings)};
 }
 
 template <int Dim>
@@ -157,14 +156,16 @@ template <int Dim>
 Step March<Dim>::best_step(Index node) const {
   const NodeState& state = states_[node];
   const bool curved = state.is_curved;
+  const Bracket seed = state.is_seed ? start_.seed_at(node) : Bracket{};
+  if (state.is_seed && seed.is_tight()) return {seed.ray};
   Step step = state.via == no_index ? Step{} : update_.step_across(state.via, node, curved);
   if (curved && state.visits == 0 && step.via != no_index) update_.look_beyond_rim(node, step);
   // A first step that ends inside a smooth facet is the ray itself.
   const bool certain = state.visits == 0 && !step.on_rim && !step.at_kink && !state.is_seed;
   if (curved && !certain) update_.search_other_cells(node, state.is_seed && !state.is_anchor, step);
   if (!state.is_seed) return step;
-  const Arrival seed = start_.seed_at(node);
-  return step.arrival.u < seed.u - update_.tolerance(node) * step.length ? step : Step{seed};
+  step.arrival.u = std::max(step.arrival.u, seed.least);
+  return step.arrival.u < seed.ray.u - update_.tolerance(node) * step.length ? step : Step{seed.ray};
 }
 
 template <int Dim>

@@ -9,6 +9,13 @@
 
 namespace eikomesh {
 
+/// The arrays of MarchNodes that it takes to use the gradients, and that a Solution lacks.
+struct GradientLabels {
+  std::vector<Index> sides;
+  std::vector<Index> sources;  ///< Empty if they are the Solution's.
+  std::vector<double> bearings;
+};
+
 /// One solve by first-order or second-order. Nodes are visited by ascending value, keyed by the linear step: the lowest
 /// slab of the front together, and then in turn those of its nodes that depend on each other. That is all it takes
 /// where the stencils are acute. Elsewhere a node that can be improved re-enters the queue; and since that alone can
@@ -18,8 +25,8 @@ class March {
  public:
   March(const Setting& setting, const Stencil<Dim>& stencil, const Start& start, std::span<const Index> wanted);
 
-  /// Fills u, gradient, source and the visits. Returns the side of each gradient.
-  std::vector<Index> run(Solution& solution);
+  /// Fills u, gradient, source and the visits.
+  GradientLabels run(Solution& solution);
 
  private:
   void advance();

@@ -59,13 +59,15 @@ struct Step {
 /// The arrays of one march, each with an entry for every node.
 struct MarchNodes {
   /// The states are left to the caller to fill.
-  MarchNodes(Index count, bool keeps_corners)
-      : states(count),
-        statuses(large_array(count, status::unvisited)),
-        gradients(large_array<Point>(count)),
-        sides(large_array(count, no_index)),
-        sources(large_array(count, no_index)),
-        corners(large_array(keeps_corners ? count : 0, no_index)) {}
+  MarchNodes(const Setting& setting, bool keeps_corners)
+      : states(setting.mesh.node_count()),
+        statuses(large_array(setting.mesh.node_count(), status::unvisited)),
+        gradients(large_array<Point>(statuses.size())),
+        sides(large_array(statuses.size(), no_index)),
+        sources(large_array(statuses.size(), no_index)),
+        corners(large_array(keeps_corners ? statuses.size() : 0, no_index)),
+        bearings(large_array<double>(setting.polar_angles ? statuses.size() : 0)),
+        angles(setting.polar_angles ? &*setting.polar_angles : nullptr) {}
 
   void note_choice(Index node, const Step& step) {
     states[node].via = step.via;
@@ -79,6 +81,8 @@ struct MarchNodes {
     sides[node] = arrival.side;
     sources[node] = arrival.source;
     if (!corners.empty()) corners[node] = arrival.corner;
+    if (angles != nullptr && arrival.side != no_index)
+      bearings[node] = angles->of_direction(arrival.cell, node, -to_vec(arrival.gradient));
   }
 
   UnfilledArray<NodeState> states;
@@ -86,7 +90,9 @@ struct MarchNodes {
   std::vector<Point> gradients;
   std::vector<Index> sides;
   std::vector<Index> sources;
-  std::vector<Index> corners;  ///< Empty unless there may be sight lines.
+  std::vector<Index> corners;    ///< Empty unless there may be sight lines.
+  std::vector<double> bearings;  ///< On a surface, the polar angle of -grad u.
+  const PolarAngles* angles;
 };
 
 }  // namespace eikomesh

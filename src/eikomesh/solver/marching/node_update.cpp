@@ -113,15 +113,10 @@ Step NodeUpdate<Dim>::complete_in(Index number, int target, const Values& values
   const CurvedFoot<Dim> straight{linear.value, linear.weights, std::ranges::min(linear.weights) <= 0};
   CurvedFoot<Dim> foot = straight;
 
-  bool is_smooth = true;
-  double bend = 0;
   if (curved) {
     CornerData<Dim> data = jets_.read(number, corners, without(values, target), geometry.contrast());
     data.overhang = overhang(cell);
     foot = curved_step(data, geometry.cost(), linear.weights);
-    const CubicFront<Dim> front(data);
-    is_smooth = front.roughness() <= smooth_skew;
-    bend = front.bend();
     // Near a source the linear foot is too far off to expand an anisotropic medium about.
     if (!std::is_same_v<Velocity, double> && geometry.contrast() > 0 && lies_far_from(foot.weights, linear.weights)) {
       geometry = StepGeometry<Dim, Velocity>(setting_, stencil_, number, target, foot.weights);
@@ -149,9 +144,11 @@ Step NodeUpdate<Dim>::complete_in(Index number, int target, const Values& values
     if (foot.weights[k] > foot.weights[heaviest]) heaviest = k;
   }
   if (!curved) step.arrival.side = no_index;
+  if (setting_.polar_angles) step.arrival.cell = stencil_.host(number);
   step.arrival.source = nodes_.sources[cell.nodes[corners[foot.at_kink ? foot.plane : heaviest]]];
   const double elapsed = std::ranges::min(without(values, target)) - start_.tip_value(step.arrival.source);
-  if (curved && may_dip(is_smooth, bend, elapsed))
+  const bool is_smooth = foot.roughness <= smooth_skew;
+  if (curved && may_dip(is_smooth, foot.bend, elapsed))
     limit_apparent_slowness(setting_, stencil_, start_, nodes_, number, target, is_smooth, step.arrival);
   step.on_rim = foot.on_rim;
   step.at_kink = foot.at_kink;

@@ -21,7 +21,7 @@ class NodeUpdate {
         start_(start),
         states_(nodes.states.items()),
         nodes_(nodes),
-        jets_(setting, stencil, start, {nodes.gradients, nodes.sides, nodes.sources}),
+        jets_(setting, stencil, start, {nodes.gradients, nodes.sides, nodes.sources, nodes.bearings}),
         tolerances_{tolerance_of(setting, false), tolerance_of(setting, true)},
         overhang_(std::min(std::sqrt(tolerances_[1]), 0.01)) {}
 

@@ -37,6 +37,7 @@ class PlainStepper {
     int heaviest = static_cast<int>(outcome.weights[1][n] > outcome.weights[0][n]);
     if constexpr (Dim == 3) heaviest = outcome.weights[2][n] > outcome.weights[heaviest][n] ? 2 : heaviest;
     arrival.source = nodes_.sources[facet.nodes[heaviest]];
+    arrival.cell = state.via;
     if (!nodes_.corners.empty()) arrival.corner = nodes_.corners[facet.nodes[heaviest]];
     if (state.is_curved && !update_.setting().medium.is_linear()) {
       const int target = facet.cell->corner_of(node);
@@ -86,11 +87,11 @@ class PlainStepper {
       facet.support = ((2U << Dim) - 1) ^ 1U << cell.corner_of(node);
       const auto& [corners, edges] = arrangements<Dim>[facet.support];
       const double speed = lanes_.speed[n] = speeds[facet.target_sample = samples[corners[Dim]]];
+      const bool is_plain = cell.parted == 0 && !cell.is_steep && stencil.unfolded(states[node].via) == nullptr;
       const Point first = points[cell.nodes[corners[0]]];
       for (int k = 0; k < Dim; ++k) {
         const Index corner = facet.nodes[k] = cell.nodes[corners[k]];
-        lanes_.at[k][n] =
-            cell.parted != 0 || cell.is_steep || states[corner].is_anchor ? infinity : states[corner].value;
+        lanes_.at[k][n] = is_plain && !states[corner].is_anchor ? states[corner].value : infinity;
         lanes_.to[k][n] = cell.lengths[edges[k][Dim]];
         for (int j = 0; j < k; ++j) lanes_.side[k + j - 1][n] = cell.lengths[edges[j][k]];
         for (int axis = 0; axis < 3; ++axis) {
@@ -113,13 +114,14 @@ class PlainStepper {
       // Without a fault all corners have values, so no other thread is writing their gradients.
       bool is_plain = lanes_.fault[n] == 0 && state.is_curved;
       is_plain =
-          is_plain && (nodes_.corners.empty() || (nodes_.corners[facet.nodes[0]] == nodes_.corners[facet.nodes[1]] &&
-                                                  nodes_.sources[facet.nodes[0]] == nodes_.sources[facet.nodes[1]]));
+          is_plain && (nodes_.corners.empty() || nodes_.corners[facet.nodes[0]] == nodes_.corners[facet.nodes[1]]);
       for (int k = 0; k < Dim; ++k) {
-        is_plain = is_plain && jets.gradient_holds(state.via, facet.nodes[k], facet.samples[k]);
+        is_plain = is_plain && nodes_.sources[facet.nodes[k]] == nodes_.sources[facet.nodes[0]] &&
+                   jets.gradient_holds_at(facet.nodes[k], facet.samples[k]);
         const Point gradient = is_plain ? nodes_.gradients[facet.nodes[k]] : Point{};
         for (int axis = 0; axis < 3; ++axis) lanes_.gradient[k][axis][n] = gradient[axis];
       }
+      if (Dim == 2 && is_plain && update_.setting().polar_angles) is_plain = load_unfolded_slopes(n, state.via);
       int lowest = static_cast<int>(lanes_.at[1][n] < lanes_.at[0][n]);
       if constexpr (Dim == 3) lowest = lanes_.at[2][n] < lanes_.at[lowest][n] ? 2 : lowest;
       lanes_.fault[n] = is_plain ? 0 : infinity;
@@ -127,6 +129,20 @@ class PlainStepper {
       lanes_.least_contrast[n] = jets.least_contrast(facet.nodes[0]);
       lanes_.overhang[n] = update_.overhang(*facet.cell);
     }
+  }
+
+  /// Replaces the gradients by their parts along the facet, once unfolded. Returns whether those are known.
+  bool load_unfolded_slopes(std::size_t n, Index number) {
+    const Facet& facet = facets_[n];
+    const std::array corners{facet.cell->corner_of(facet.nodes[0]), facet.cell->corner_of(facet.nodes[1])};
+    bool known = true;
+    for (int k = 0; k < 2; ++k) {
+      const Vec<3> edge = update_.stencil().place(number, corners[1 - k]) - update_.stencil().place(number, corners[k]);
+      const double slope = update_.jets().slope_towards(number, corners[k], corners[1 - k], edge);
+      for (int axis = 0; axis < 3; ++axis) lanes_.gradient[k][axis][n] = slope / edge.squaredNorm() * edge[axis];
+      known = known && std::isfinite(slope);
+    }
+    return known;
   }
 
   const NodeUpdate<Dim>& update_;

@@ -70,11 +70,6 @@ class TautPaths {
 
 }  // namespace
 
-bool has_sight_lines(const Setting& setting) {
-  return setting.options.scheme == Scheme::second_order && setting.mesh.flat_axis() &&
-         !setting.medium.is_sampled_at_nodes();
-}
-
 std::optional<Step> sight_step(const Setting& setting, const Stencil<2>& stencil, const Start& start,
                                const MarchNodes& nodes, Index number, int target) {
   const StencilCell<2>& cell = stencil.cell(number);

@@ -12,9 +12,6 @@
 
 namespace eikomesh {
 
-/// Whether a march is likely to find any. A medium that is continuous but not uniform is rarely constant anywhere.
-bool has_sight_lines(const Setting& setting);
-
 /// The step across a stencil cell that goes straight on to a corner or a point source. None unless the medium is
 /// constant in the cell and both ends of the facet were reached along such lines. If both come from one corner
 /// the front is a cone, and is left to the ordinary step, which is exact for it.

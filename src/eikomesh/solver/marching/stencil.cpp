@@ -84,14 +84,29 @@ void mark_steep(const SampledMedium& medium, Index number, StencilCell<Dim>& cel
   cell.rise = 0;
 }
 
+/// They need a flat mesh and a constant medium. One that is continuous but not uniform is rarely constant anywhere.
+bool may_have_sight_lines(const Setting& setting) {
+  const SampledMedium& medium = setting.medium;
+  if (setting.options.scheme != Scheme::second_order || !setting.mesh.flat_axis() || medium.is_sampled_at_nodes())
+    return false;
+  for (Index cell = 0; cell < setting.mesh.cell_count(); ++cell) {
+    const Index first = medium.sample(cell, 0);
+    if (medium.agree(first, medium.sample(cell, 1)) && medium.agree(first, medium.sample(cell, 2))) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 template <int Dim>
 Stencil<Dim>::Stencil(const Setting& setting)
     : topology_(setting.mesh.topology()),
       medium_(setting.medium),
+      points_(setting.mesh.points()),
+      angles_(setting.polar_angles ? &*setting.polar_angles : nullptr),
       mesh_cell_count_(setting.mesh.cell_count()),
       nodes_are_samples_(medium_.is_sampled_at_nodes()),
+      has_sight_lines_(may_have_sight_lines(setting)),
       rough_(setting.mesh.node_count(), false),
       on_interface_(rough_.size(), false),
       unresolved_(rough_.size(), false),
@@ -100,13 +115,12 @@ Stencil<Dim>::Stencil(const Setting& setting)
     if (!medium_.has_one_sample_at(node)) note_roughness(node);
   }
   const CutNormals cut_normals = cut_normals_by_cell(setting.mesh, medium_);
-  const bool widens = Dim == 2 && setting.mesh.flat_axis();
-  if (widens && !medium_.is_isotropic()) topology_.tabulate_neighbours();
+  if (Dim == 2 && !medium_.is_isotropic()) topology_.tabulate_neighbours();
   const std::vector<bool> steep = steep_cells(setting.mesh, medium_);
   for (Index cell = 0; cell < std::ssize(steep); ++cell) {
     for (int k = 0; is_marked(steep, cell) && k <= Dim; ++k) unresolved_[setting.mesh.cell(cell)[k]] = true;
   }
-  std::vector<std::vector<WideCell>> wide(block_count(mesh_cell_count_));
+  std::vector<WideCells> wide(block_count(mesh_cell_count_));
   for_each_block(mesh_cell_count_, [&](Index first, Index last) {
     const auto cells = mesh_cells_.items().subspan(first, last - first);
     measure_cells(setting, cut_normals, first, cells);
@@ -114,7 +128,7 @@ Stencil<Dim>::Stencil(const Setting& setting)
       if (is_marked(steep, cell)) mark_steep(medium_, cell, mesh_cells_[cell]);
     }
     if constexpr (Dim == 2) {
-      if (widens) wide[first / items_per_block] = widen_obtuse_corners(setting, rough_, steep, first, cells);
+      wide[first / items_per_block] = widen_obtuse_corners(setting, rough_, steep, first, cells);
     }
   });
   add_wide_cells(wide);
@@ -124,17 +138,19 @@ Stencil<Dim>::Stencil(const Setting& setting)
 }
 
 template <int Dim>
-void Stencil<Dim>::add_wide_cells([[maybe_unused]] std::vector<std::vector<WideCell>>& wide) {
+void Stencil<Dim>::add_wide_cells([[maybe_unused]] std::vector<WideCells>& wide) {
   if constexpr (Dim == 2) {
     std::size_t count = 0;
-    for (const std::vector<WideCell>& block : wide) count += block.size();
+    for (const WideCells& block : wide) count += block.cells.size();
     reserve_large(wide_cells_, count);
     reserve_large(wide_samples_, count);
-    for (std::vector<WideCell>& block : wide) {
-      for (const WideCell& part : std::exchange(block, {})) {
+    reserve_large(unfolded_, angles_ != nullptr ? count : 0);
+    for (WideCells& block : wide) {
+      std::ranges::copy(std::exchange(block.unfolded, {}), std::back_inserter(unfolded_));
+      for (const WideCell& part : std::exchange(block.cells, {})) {
         wide_cells_.push_back(part.cell);
         wide_samples_.push_back(part.samples);
-        if (!medium_.is_linear()) wide_hosts_.push_back(part.host);
+        if (!medium_.is_linear() || angles_ != nullptr) wide_hosts_.push_back(part.host);
       }
     }
     if (count > 0) list_cells_at_nodes();

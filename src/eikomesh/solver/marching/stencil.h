@@ -9,7 +9,7 @@
 
 namespace eikomesh {
 
-struct WideCell;
+struct WideCells;
 
 /// A view of a stencil's cells that a loop can keep in registers.
 template <int Dim>
@@ -50,6 +50,31 @@ class Stencil {
   /// The cell of the mesh that a stencil cell is, or that a wide one starts in.
   Index host(Index number) const { return number < mesh_cell_count_ ? number : wide_hosts_[number - mesh_cell_count_]; }
 
+  /// Null unless it is a wide cell on a surface.
+  const UnfoldedFacet* unfolded(Index number) const {
+    return Dim == 3 || unfolded_.empty() || number < mesh_cell_count_ ? nullptr : &unfolded_[number - mesh_cell_count_];
+  }
+
+  /// Where a corner lies, and its velocity matrix or speed, in the plane of the host.
+  [[gnu::always_inline]] Vec<3> place(Index number, int corner) const {
+    const UnfoldedFacet* facet = corner > 0 ? unfolded(number) : nullptr;
+    return facet != nullptr ? (*facet)[corner - 1].place : to_vec(points_[cell(number).nodes[corner]]);
+  }
+
+  template <typename Velocity>
+  Velocity velocity(Index number, int corner) const {
+    const auto own = medium_.velocities().get<Velocity>(sample(number, corner));
+    if constexpr (!std::is_same_v<Velocity, double>) {
+      if (corner > 0 && unfolded(number) != nullptr) return (*unfolded(number))[corner - 1].unfolded(own);
+    }
+    return own;
+  }
+
+  /// On a surface, that of the edge from one corner to another. In a wide cell, neither may be the target.
+  double polar_angle(Index number, int from, int to) const {
+    return number < mesh_cell_count_ ? angles_->of_edge(number, from, to) : (*unfolded(number))[from - 1].polar_angle;
+  }
+
   /// The cells that have a node as a corner.
   std::span<const Index> cells_at(Index node) const {
     if (offsets_.empty() || !is_marked(has_wide_cells_, node)) return topology_.cells_at(node);
@@ -64,23 +89,30 @@ class Stencil {
   /// Whether the medium is too rough or too twisted around a node for second-order steps.
   bool is_unresolved(Index node) const { return is_marked(unresolved_, node); }
 
+  /// Whether a march is likely to find any, and so should keep the corners of its paths.
+  bool has_sight_lines() const { return has_sight_lines_; }
+
  private:
   void note_roughness(Index node);
   void note_twist(const StencilCell<Dim>& cell);
-  void add_wide_cells(std::vector<std::vector<WideCell>>& wide);
+  void add_wide_cells(std::vector<WideCells>& wide);
   void list_cells_at_nodes();
 
   const Topology& topology_;
   const SampledMedium& medium_;
+  std::span<const Point> points_;
+  const PolarAngles* angles_;
   Index mesh_cell_count_;
   bool nodes_are_samples_;
+  bool has_sight_lines_;
   std::vector<bool> rough_;
   std::vector<bool> on_interface_;
   std::vector<bool> unresolved_;
   UnfilledArray<StencilCell<Dim>> mesh_cells_;
   std::vector<StencilCell<Dim>> wide_cells_;
   std::vector<std::array<Index, 3>> wide_samples_;
-  std::vector<Index> wide_hosts_;  ///< Empty if the medium is linear.
+  std::vector<Index> wide_hosts_;  ///< Empty if the medium is linear and the mesh is flat.
+  std::vector<UnfoldedFacet> unfolded_;
   std::vector<bool> has_wide_cells_;
   std::vector<std::size_t> offsets_;  ///< Of the lists of the nodes that have wide cells. Empty if none has.
   std::vector<Index> node_cells_;

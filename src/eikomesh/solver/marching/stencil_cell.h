@@ -91,6 +91,18 @@ struct StencilCell {
   }
 };
 
+/// A corner of a wide cell on a surface, as it lies once the cells on the way are unfolded into the plane of the first.
+struct UnfoldedCorner {
+  Vec<3> place;
+  Mat<3> rotation;     ///< From the plane of the cell that it was found in.
+  double polar_angle;  ///< Of the edge to the other corner that is no target.
+
+  Mat<3> unfolded(const Mat<3>& velocity) const { return rotation * velocity * rotation.transpose(); }
+};
+
+/// Corners 1 and 2.
+using UnfoldedFacet = std::array<UnfoldedCorner, 2>;
+
 /// For a bit set of a cell's corners: those in it, then the others, and the numbers of the edges between them.
 struct Arrangement {
   std::array<std::uint8_t, 4> corners;

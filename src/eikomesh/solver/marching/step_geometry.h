@@ -21,28 +21,16 @@ class StepGeometry {
   StepGeometry(const Setting& setting, const Stencil<Dim>& stencil, Index number, int target, const Scalars<Dim>& guess,
                bool bends = true)
       : varies_(bends && !setting.medium.is_constant_in_cells()) {
-    const StencilCell<Dim>& cell = stencil.cell(number);
-    const auto velocity = [&](int corner) -> Velocity {
-      const Index sample = stencil.sample(number, corner);
-      if constexpr (isotropic) {
-        return setting.medium.velocities().speed(sample);
-      } else {
-        return setting.medium.velocities().matrix(sample);
-      }
-    };
+    const auto velocity = [&](int corner) { return stencil.template velocity<Velocity>(number, corner); };
     at_target_ = velocity(target);
     std::array<Velocity, Dim> changes;
     for (int k = 0; k < Dim; ++k) {
       const int corner = StencilCell<Dim>::facet_corner(target, k);
-      edges_[k] = to_vec(setting.mesh.point(cell.nodes[target])) - to_vec(setting.mesh.point(cell.nodes[corner]));
+      edges_[k] = stencil.place(number, target) - stencil.place(number, corner);
       changes[k] = velocity(corner) - at_target_;
     }
     middle_ = at_target_ + blend(changes, guess) / 2;
-    if constexpr (isotropic) {
-      slowness_ = 1 / middle_;
-    } else {
-      slowness_ = slowness_matrix(middle_);
-    }
+    slowness_ = slowness_of(middle_);
     for (int k = 0; k < Dim; ++k) cost_.legs[k] = slowness_ * edges_[k];
     if (!varies_) return;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/mesh/unfolding.h"
 #include "eikomesh/solver/marching/cell_costs.h"
 
 namespace eikomesh {
@@ -12,6 +13,9 @@ namespace {
 /// Bounds the work where sigma is nearly singular and no node would ever make the angle acute.
 constexpr int most_cells_crossed = 400;
 constexpr int most_splits = 40;
+
+/// A node that is nearer than this angle to one side of an angle lies on it, but for rounding.
+constexpr double least_part = 1e-7;
 
 class AngleSplitter {
  public:
@@ -24,65 +28,108 @@ class AngleSplitter {
         rough_(rough),
         steep_(steep),
         widest_cosine_(widest_cosine),
-        across_((*mesh_.flat_axis() + 1) % 3),
-        up_((*mesh_.flat_axis() + 2) % 3) {}
+        unfolds_(mesh_.is_surface()) {
+    if (unfolds_) return;
+    across_ = Vec<3>::Unit((*mesh_.flat_axis() + 1) % 3);
+    up_ = Vec<3>::Unit((*mesh_.flat_axis() + 2) % 3);
+  }
 
   /// Appends the parts of an angle. Returns whether they can stand in for it.
-  bool split(Index cell, int corner, std::vector<WideCell>& parts) {
-    const auto vertex = [&](int k) { return Vertex{mesh_.cell(cell)[k % 3], medium_.sample(cell, k % 3)}; };
+  bool split(Index cell, int corner, WideCells& parts) {
     host_ = cell;
-    apex_ = vertex(corner);
-    Vertex right = vertex(corner + 1);
-    Vertex left = vertex(corner + 2);
-    if (sine(right.node, left.node) < 0) std::swap(right, left);
+    origin_ = to_vec(mesh_.point(mesh_.cell(cell)[corner]));
+    if (unfolds_) {
+      across_ = (to_vec(mesh_.point(mesh_.cell(cell)[(corner + 1) % 3])) - origin_).normalized();
+      up_ = to_vec(cell_normal(mesh_, cell)).cross(across_);
+      unfoldings_.assign(1, {});
+    }
+    apex_ = vertex({cell}, corner);
+    Vertex right = vertex({cell}, (corner + 1) % 3);
+    Vertex left = vertex({cell}, (corner + 2) % 3);
+    if (!turns_left(right, left, 0)) std::swap(right, left);
     budget_ = most_cells_crossed;
     leaves_a_gap_ = false;
-    return split_between(right, left, {cell, right.node, left.node}, 0, parts) == Outcome::split && !leaves_a_gap_;
+    return split_between(right, left, {{cell}, right.node, left.node}, 0, parts) == Outcome::split && !leaves_a_gap_;
   }
 
  private:
   enum class Outcome { split, met_a_wall, gave_up };
 
+  /// A cell of the mesh, and on a surface its place among the unfoldings.
+  struct Crossed {
+    Index cell;
+    int unfolding = 0;
+  };
+
   struct Vertex {
     Index node;
     Index sample;
+    Crossed found_in;
+    Vec<2> direction;  ///< From the apex.
   };
 
   /// An edge of the mesh that all rays of the angle pass through, and the cell before it.
   struct Portal {
-    Index cell;
+    Crossed before;
     Index right;
     Index left;
   };
 
-  /// Of the angle at the apex, counterclockwise from a to b, up to a factor near 1.
-  double sine(Index a, Index b) const {
-    const Point& apex = mesh_.point(apex_.node);
-    const Vec<2> to_a(mesh_.point(a)[across_] - apex[across_], mesh_.point(a)[up_] - apex[up_]);
-    const Vec<2> to_b(mesh_.point(b)[across_] - apex[across_], mesh_.point(b)[up_] - apex[up_]);
-    return (to_a[0] * to_b[1] - to_a[1] * to_b[0]) / (to_a.lpNorm<1>() * to_b.lpNorm<1>());
+  Vec<3> place_of(Index node, const Crossed& crossed) const {
+    return unfolds_ ? unfoldings_[crossed.unfolding](mesh_.point(node)) : to_vec(mesh_.point(node));
   }
 
-  bool continues_at(Index node, Index cell, Index beyond) const {
-    const Index before = medium_.sample_at(cell, node);
-    const Index after = medium_.sample_at(beyond, node);
+  [[gnu::always_inline]] Vertex vertex(const Crossed& crossed, int corner) const {
+    const Index node = mesh_.cell(crossed.cell)[corner];
+    const Vec<3> offset = place_of(node, crossed) - origin_;
+    const Vec<2> direction(offset.dot(across_), offset.dot(up_));
+    return {node, medium_.sample(crossed.cell, corner), crossed, direction};
+  }
+
+  /// Whether the angle at the apex, counterclockwise from a to b, has a sine above about this.
+  static bool turns_left(const Vertex& a, const Vertex& b, double sine) {
+    return a.direction[0] * b.direction[1] - a.direction[1] * b.direction[0] >=
+           sine * a.direction.lpNorm<1>() * b.direction.lpNorm<1>();
+  }
+
+  /// Velocities::contrast, once the surface is unfolded.
+  double contrast(Index one, const Crossed& its_cell, Index other, const Crossed& other_cell) const {
+    const Velocities& velocities = medium_.velocities();
+    if (!unfolds_ || medium_.is_isotropic()) return one == other ? 0 : velocities.contrast(one, other);
+    const Mat<3> turn =
+        unfoldings_[its_cell.unfolding].rotation.transpose() * unfoldings_[other_cell.unfolding].rotation;
+    return eikomesh::contrast(velocities.matrix(one), turn * velocities.matrix(other) * turn.transpose());
+  }
+
+  bool continues_at(Index node, const Crossed& before, const Crossed& beyond) const {
+    const double jump =
+        contrast(medium_.sample_at(before.cell, node), before, medium_.sample_at(beyond.cell, node), beyond);
     // Small steps from cell to cell are a smooth tensor field that was stored on cells.
-    return medium_.agree(before, after) ||
-           (!medium_.is_isotropic() && rough_[node] && medium_.velocities().contrast(before, after) < 0.1);
+    return jump < (!medium_.is_isotropic() && rough_[node] ? 0.1 : rounding_contrast);
   }
 
   /// Whether the medium has changed so much since the apex that its two values no longer tell what lies between.
-  bool has_turned_away(Index sample) const {
-    return sample != apex_.sample && medium_.velocities().contrast(apex_.sample, sample) > 0.25;
+  bool has_turned_away(const Vertex& found) const {
+    return contrast(apex_.sample, apex_.found_in, found.sample, found.found_in) > 0.25;
   }
 
   /// The cell beyond a portal, or no_index at a wall or an interface.
-  Index pass(const Portal& portal) const {
-    const Index beyond = topology_.neighbour(portal.cell, third_corner(portal.cell, portal));
-    if (beyond == no_index || medium_.is_blocked(beyond) || (!steep_.empty() && steep_[beyond])) return no_index;
-    const bool continuous = medium_.is_uniform() || (continues_at(portal.right, portal.cell, beyond) &&
-                                                     continues_at(portal.left, portal.cell, beyond));
-    return continuous && topology_.neighbour(beyond, third_corner(beyond, portal)) == portal.cell ? beyond : no_index;
+  Crossed pass(const Portal& portal) {
+    const Index cell = portal.before.cell;
+    Crossed beyond{topology_.neighbour(cell, third_corner(cell, portal))};
+    if (beyond.cell == no_index || medium_.is_blocked(beyond.cell) || (!steep_.empty() && steep_[beyond.cell]) ||
+        topology_.neighbour(beyond.cell, third_corner(beyond.cell, portal)) != cell) {
+      return {no_index};
+    }
+    if (unfolds_) {
+      const auto opposite = [&](Index in) { return mesh_.point(mesh_.cell(in)[third_corner(in, portal)]); };
+      beyond.unfolding = static_cast<int>(unfoldings_.size());
+      unfoldings_.push_back(unfoldings_[portal.before.unfolding].continued(
+          mesh_.point(portal.right), mesh_.point(portal.left), opposite(cell), opposite(beyond.cell)));
+    }
+    const bool continuous = medium_.is_uniform() || (continues_at(portal.right, portal.before, beyond) &&
+                                                     continues_at(portal.left, portal.before, beyond));
+    return continuous ? beyond : Crossed{no_index};
   }
 
   int third_corner(Index cell, const Portal& portal) const {
@@ -91,34 +138,42 @@ class AngleSplitter {
     return static_cast<int>(std::ranges::find_if(nodes, is_third) - nodes.begin());
   }
 
-  Outcome split_between(const Vertex& right, const Vertex& left, Portal portal, int depth,
-                        std::vector<WideCell>& parts) {
+  Outcome split_between(const Vertex& right, const Vertex& left, Portal portal, int depth, WideCells& parts) {
     while (budget_-- > 0) {
-      portal.cell = pass(portal);
-      if (portal.cell == no_index) return Outcome::met_a_wall;
-      const int corner = third_corner(portal.cell, portal);
-      const Vertex found{mesh_.cell(portal.cell)[corner], medium_.sample(portal.cell, corner)};
-      if (found.node == apex_.node || has_turned_away(found.sample)) break;
-      if (sine(right.node, found.node) < 1e-7) {
+      portal.before = pass(portal);
+      if (portal.before.cell == no_index) return Outcome::met_a_wall;
+      const Vertex found = vertex(portal.before, third_corner(portal.before.cell, portal));
+      if (found.node == apex_.node || has_turned_away(found)) break;
+      if (!turns_left(right, found, least_part)) {
         portal.right = found.node;
-      } else if (sine(found.node, left.node) < 1e-7) {
+      } else if (!turns_left(found, left, least_part)) {
         portal.left = found.node;
+      } else if (found.node == right.node || found.node == left.node) {
+        break;  // The way has gone round the surface.
       } else {
         // Each half has its own budget, so that the result does not depend on which is taken first.
         const int budget = budget_;
-        add_or_split(right, found, {portal.cell, portal.right, found.node}, depth + 1, parts);
+        add_or_split(right, found, {portal.before, portal.right, found.node}, depth + 1, parts);
         budget_ = budget;
-        add_or_split(found, left, {portal.cell, found.node, portal.left}, depth + 1, parts);
+        add_or_split(found, left, {portal.before, found.node, portal.left}, depth + 1, parts);
         return Outcome::split;
       }
     }
     return Outcome::gave_up;
   }
 
-  void add_or_split(const Vertex& right, const Vertex& left, const Portal& portal, int depth,
-                    std::vector<WideCell>& parts) {
+  UnfoldedCorner unfolded(const Vertex& corner, const Vertex& other) const {
+    const Vec<3> place = place_of(corner.node, corner.found_in);
+    const Mat<3>& rotation = unfoldings_[corner.found_in.unfolding].rotation;
+    const Vec<3> edge = rotation.transpose() * (place_of(other.node, other.found_in) - place);
+    return {place, rotation, setting_.polar_angles->of_direction(corner.found_in.cell, corner.node, edge)};
+  }
+
+  void add_or_split(const Vertex& right, const Vertex& left, const Portal& portal, int depth, WideCells& parts) {
     WideCell part{{{apex_.node, right.node, left.node}, 1}, {apex_.sample, right.sample, left.sample}, host_};
-    measure_costs<2>(setting_, part.samples, {.is_wide = true}, part.cell);
+    UnfoldedFacet facet;
+    if (unfolds_) facet = {unfolded(right, left), unfolded(left, right)};
+    measure_costs<2>(setting_, part.samples, {.is_wide = true, .unfolded = unfolds_ ? &facet : nullptr}, part.cell);
     if (part.cell.has_angle_wider_than(0, widest_cosine_)) {
       const Outcome outcome = depth < most_splits ? split_between(right, left, portal, depth, parts) : Outcome::gave_up;
       if (outcome == Outcome::split) return;
@@ -129,7 +184,8 @@ class AngleSplitter {
     }
     // Next to a curved Sigma_0 the twist does not fall as the mesh is refined, and only the mesh's cells converge.
     leaves_a_gap_ = leaves_a_gap_ || (part.cell.is_twisted && !mesh_.labels().cut_facets.empty());
-    parts.push_back(part);
+    parts.cells.push_back(part);
+    if (unfolds_) parts.unfolded.push_back(facet);
   }
 
   const Setting& setting_;
@@ -139,8 +195,11 @@ class AngleSplitter {
   const std::vector<bool>& rough_;
   const std::vector<bool>& steep_;
   double widest_cosine_;
-  int across_;
-  int up_;
+  bool unfolds_;
+  Vec<3> across_;  ///< Axes in the plane of the host, and the apex's place.
+  Vec<3> up_;
+  Vec<3> origin_;
+  std::vector<Unfolding> unfoldings_;
   Index host_ = no_index;
   Vertex apex_{};
   int budget_ = 0;
@@ -149,15 +208,14 @@ class AngleSplitter {
 
 }  // namespace
 
-std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough,
-                                           const std::vector<bool>& steep, Index first,
-                                           std::span<StencilCell<2>> cells) {
+WideCells widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough, const std::vector<bool>& steep,
+                               Index first, std::span<StencilCell<2>> cells) {
   // Isotropic first-order keeps the mesh's own stencils but for slivers: stencils that depended on where f jumps would
   // spoil its comparison principle.
   const bool keeps_mesh = setting.medium.is_isotropic() && setting.options.scheme == Scheme::first_order;
   const double widest_cosine = keeps_mesh ? -0.9 : -0.0501;
   AngleSplitter splitter(setting, rough, steep, widest_cosine);
-  std::vector<WideCell> parts;
+  WideCells parts;
   for (Index number = first; number < first + std::ssize(cells); ++number) {
     StencilCell<2>& cell = cells[number - first];
     for (int corner = 0; cell.obtuse != 0 && !cell.is_steep && corner < 3; ++corner) {

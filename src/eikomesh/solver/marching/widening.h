@@ -14,12 +14,17 @@ struct WideCell {
   Index host;  ///< The cell of the mesh whose angle it is part of.
 };
 
-/// Splits the angles of a flat mesh that are obtuse in the medium's metric, with nodes that lie beyond the opposite
-/// edge (Kimmel and Sethian's cure, applied until all parts are acute). Acute stencils let a single pass solve the
-/// scheme. No wide cell crosses a wall, an interface or a steep cell, and none depends on how the mesh is numbered.
-/// `cells` are the mesh's from number `first` on. Corners that were split are taken off their targets.
-std::vector<WideCell> widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough,
-                                           const std::vector<bool>& steep, Index first,
-                                           std::span<StencilCell<2>> cells);
+struct WideCells {
+  std::vector<WideCell> cells;
+  std::vector<UnfoldedFacet> unfolded;  ///< For each of them, on a surface.
+};
+
+/// Splits the angles of triangles that are obtuse in the medium's metric, with nodes that lie beyond the opposite
+/// edge (Kimmel and Sethian's cure, applied until all parts are acute). A surface is unfolded to find them. Acute
+/// stencils let a single pass solve the scheme. No wide cell crosses a wall, an interface or a steep cell, and none
+/// depends on how the mesh is numbered. `cells` are the mesh's from number `first` on. Corners that were split are
+/// taken off their targets.
+WideCells widen_obtuse_corners(const Setting& setting, const std::vector<bool>& rough, const std::vector<bool>& steep,
+                               Index first, std::span<StencilCell<2>> cells);
 
 }  // namespace eikomesh
