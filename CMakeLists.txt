@@ -26,8 +26,13 @@ find_package(TBB REQUIRED)
 eikomesh_add_library(core FOLDERS mesh locator medium solver analysis shading)
 target_link_libraries(eikomesh_core PUBLIC Eigen3::Eigen PRIVATE TBB::tbb)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  # Lets a loop compute both sides of a choice, and so be vectorised. It changes no result.
-  target_compile_options(eikomesh_core PRIVATE -fno-trapping-math)
+  # The first lets a loop compute both sides of a choice, and so be vectorised, and the second lets position-independent
+  # code inline its own functions. Neither changes a result.
+  target_compile_options(eikomesh_core PRIVATE -fno-trapping-math -fno-semantic-interposition)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # A folder is one large unit, which at GCC's default runs out of room to inline the steps' small functions.
+  target_compile_options(eikomesh_core PRIVATE --param=inline-unit-growth=120)
 endif()
 
 if(NOT EIKOMESH_CORE_ONLY)

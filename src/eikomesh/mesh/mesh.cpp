@@ -1,6 +1,7 @@
 #include "eikomesh/mesh/mesh.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <mutex>
 
@@ -16,6 +17,7 @@ struct Mesh::Shape {
   Box bounds;
   std::optional<int> flat_axis;
   std::once_flag topology_built;
+  std::atomic<bool> has_topology = false;
   std::optional<Topology> topology;
 };
 
@@ -121,7 +123,10 @@ const Box& Mesh::bounds() const { return shape_->bounds; }
 std::optional<int> Mesh::flat_axis() const { return shape_->flat_axis; }
 
 const Topology& Mesh::topology() const {
+  // Steps ask for it in their inner loops, where even a call_once that has nothing to do shows.
+  if (shape_->has_topology.load(std::memory_order_acquire)) return *shape_->topology;
   std::call_once(shape_->topology_built, [&] { shape_->topology.emplace(cells_, nodes_per_cell(), node_count()); });
+  shape_->has_topology.store(true, std::memory_order_release);
   return *shape_->topology;
 }
 

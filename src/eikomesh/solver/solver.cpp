@@ -32,12 +32,14 @@ Point gradient_from_cells(const Setting& setting, const std::vector<double>& u, 
 void complete_nodes(const Setting& setting, const Start& start, Solution& solution) {
   for_each_block(setting.mesh.node_count(), [&](Index first, Index last) {
     for (Index node = first; node < last; ++node) {
-      solution.source[node] = start.listed_source(solution.source[node]);
       if (solution.u[node] < infinity && solution.gradient[node] == Point{}) {
         solution.gradient[node] = gradient_from_cells(setting, solution.u, node);
       }
     }
   });
+  if (start.renumbers_sources()) {
+    for (Index& source : solution.source) source = start.listed_source(source);
+  }
   for (Index node = 0; node < setting.mesh.node_count(); ++node) {
     if (solution.u[node] < infinity && solution.u[node] <= setting.options.max_value) continue;
     solution.u[node] = infinity;

@@ -12,7 +12,11 @@ namespace {
 template <int Dim>
 class PlainStepper {
  public:
-  PlainStepper(const NodeUpdate<Dim>& update, MarchNodes& nodes) : update_(update), nodes_(nodes) {}
+  PlainStepper(const NodeUpdate<Dim>& update, MarchNodes& nodes)
+      : update_(update),
+        nodes_(nodes),
+        is_linear_(update.setting().medium.is_linear()),
+        on_surface_(update.setting().polar_angles.has_value()) {}
 
   /// For at most `lane_count` nodes.
   void take_steps(std::span<const Index> targets) {
@@ -39,7 +43,7 @@ class PlainStepper {
     arrival.source = nodes_.sources[facet.nodes[heaviest]];
     arrival.cell = state.via;
     if (!nodes_.corners.empty()) arrival.corner = nodes_.corners[facet.nodes[heaviest]];
-    if (state.is_curved && !update_.setting().medium.is_linear()) {
+    if (state.is_curved && !is_linear_) {
       const int target = facet.cell->corner_of(node);
       Scalars<Dim> foot;
       for (int k = 0; k < Dim; ++k) foot[k] = outcome.weights[k][n];
@@ -87,7 +91,8 @@ class PlainStepper {
       facet.support = ((2U << Dim) - 1) ^ 1U << cell.corner_of(node);
       const auto& [corners, edges] = arrangements<Dim>[facet.support];
       const double speed = lanes_.speed[n] = speeds[facet.target_sample = samples[corners[Dim]]];
-      const bool is_plain = cell.parted == 0 && !cell.is_steep && stencil.unfolded(states[node].via) == nullptr;
+      const bool is_plain =
+          cell.parted == 0 && !cell.is_steep && (!on_surface_ || stencil.unfolded(states[node].via) == nullptr);
       const Point first = points[cell.nodes[corners[0]]];
       for (int k = 0; k < Dim; ++k) {
         const Index corner = facet.nodes[k] = cell.nodes[corners[k]];
@@ -116,12 +121,12 @@ class PlainStepper {
       is_plain =
           is_plain && (nodes_.corners.empty() || nodes_.corners[facet.nodes[0]] == nodes_.corners[facet.nodes[1]]);
       for (int k = 0; k < Dim; ++k) {
-        is_plain = is_plain && nodes_.sources[facet.nodes[k]] == nodes_.sources[facet.nodes[0]] &&
+        is_plain = is_plain && (k == 0 || nodes_.sources[facet.nodes[k]] == nodes_.sources[facet.nodes[0]]) &&
                    jets.gradient_holds_at(facet.nodes[k], facet.samples[k]);
         const Point gradient = is_plain ? nodes_.gradients[facet.nodes[k]] : Point{};
         for (int axis = 0; axis < 3; ++axis) lanes_.gradient[k][axis][n] = gradient[axis];
       }
-      if (Dim == 2 && is_plain && update_.setting().polar_angles) is_plain = load_unfolded_slopes(n, state.via);
+      if (Dim == 2 && is_plain && on_surface_) is_plain = load_unfolded_slopes(n, state.via);
       int lowest = static_cast<int>(lanes_.at[1][n] < lanes_.at[0][n]);
       if constexpr (Dim == 3) lowest = lanes_.at[2][n] < lanes_.at[lowest][n] ? 2 : lowest;
       lanes_.fault[n] = is_plain ? 0 : infinity;
@@ -147,6 +152,8 @@ class PlainStepper {
 
   const NodeUpdate<Dim>& update_;
   MarchNodes& nodes_;
+  bool is_linear_;
+  bool on_surface_;
   std::array<Facet, lane_count> facets_;
   PlainLanes<Dim> lanes_;
 };

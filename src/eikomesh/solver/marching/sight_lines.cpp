@@ -74,17 +74,18 @@ std::optional<Step> sight_step(const Setting& setting, const Stencil<2>& stencil
                                const MarchNodes& nodes, Index number, int target) {
   const StencilCell<2>& cell = stencil.cell(number);
   const Velocities& velocities = setting.medium.velocities();
-  const Index sample = stencil.sample(number, target);
   const std::array corners{StencilCell<2>::facet_corner(target, 0), StencilCell<2>::facet_corner(target, 1)};
   const auto origin = [&](int k) {
     return std::pair(nodes.corners[cell.nodes[corners[k]]], nodes.sources[cell.nodes[corners[k]]]);
   };
   for (const int corner : corners) {
-    if (nodes.states[cell.nodes[corner]].value == infinity ||
-        !setting.medium.agree(sample, stencil.sample(number, corner)))
-      return std::nullopt;
+    if (nodes.states[cell.nodes[corner]].value == infinity) return std::nullopt;
   }
   if (origin(0) == origin(1)) return std::nullopt;
+  const Index sample = stencil.sample(number, target);
+  for (const int corner : corners) {
+    if (!setting.medium.agree(sample, stencil.sample(number, corner))) return std::nullopt;
+  }
   const Mat<3> slowness = velocities.is_isotropic() ? Mat<3>(Mat<3>::Identity() / velocities.speed(sample))
                                                     : slowness_matrix(velocities.matrix(sample));
   const double tolerance = sight_tolerance * cell.length(corners[0], corners[1]);
