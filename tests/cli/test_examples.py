@@ -38,11 +38,14 @@ def run_as_from_the_root(cli, commands):
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
-def test_an_example_opens_with_a_command_that_runs_without_a_warning(cli, example):
+def test_an_example_opens_with_a_command_that_gives_only_the_warnings_that_it_states(cli, example):
     commands = re.findall(r"^#\s+(eikomesh .*)$", example.read_text(), re.MULTILINE)
     assert any(example.name in command for command in commands)
+    stated = re.findall(r'^# It warns that "(.*)"', example.read_text(), re.MULTILINE)
     for done in run_as_from_the_root(cli, commands):
-        assert done.stderr == ""
+        for line, words in zip(done.stderr.splitlines(), stated, strict=True):
+            assert line.startswith("eikomesh: warning: ")
+            assert words in line
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_on(page)], ids=lambda path: path.name)
