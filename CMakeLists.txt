@@ -19,16 +19,25 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 
-include(cmake/targets.cmake)
+include(tools/cmake/targets.cmake)
 
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(TBB REQUIRED)
-eikomesh_add_library(core FOLDERS mesh locator medium solver analysis shading)
+# xsimd is all headers, and Debian's CMake package for it asks for a library that does not exist.
+find_path(EIKOMESH_XSIMD_FOLDER xsimd/xsimd.hpp REQUIRED)
+eikomesh_add_library(core
+  FOLDERS support mesh locator medium discretisation scheme sources marching solver analysis shading)
 target_link_libraries(eikomesh_core PUBLIC Eigen3::Eigen PRIVATE TBB::tbb)
+target_include_directories(eikomesh_core SYSTEM PRIVATE "${EIKOMESH_XSIMD_FOLDER}")
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  # The first lets a loop compute both sides of a choice, and so be vectorised, and the second lets position-independent
-  # code inline its own functions. Neither changes a result.
+  # The first lets `select` compute both sides of a choice, and the second lets position-independent code inline its own
+  # functions. Neither changes a result.
   target_compile_options(eikomesh_core PRIVATE -fno-trapping-math -fno-semantic-interposition)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
+    target_compile_definitions(eikomesh_core PRIVATE EIKOMESH_WITH_AVX2)
+    set_source_files_properties(src/eikomesh/scheme/batches_avx2.cpp PROPERTIES
+      COMPILE_OPTIONS -mavx2 SKIP_UNITY_BUILD_INCLUSION ON)
+  endif()
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # A folder is one large unit, which at GCC's default runs out of room to inline the steps' small functions.
@@ -47,9 +56,9 @@ if(EIKOMESH_PYTHON)
 endif()
 
 if(EIKOMESH_INSTALL)
-  include(cmake/install.cmake)
+  include(tools/cmake/install.cmake)
   if(PROJECT_IS_TOP_LEVEL)
-    include(cmake/debian.cmake)
+    include(tools/cmake/debian.cmake)
   endif()
 endif()
 

@@ -19,13 +19,14 @@ function(eikomesh_add_test folder library)
   add_test(NAME ${folder} COMMAND test_${folder})
 endfunction()
 
-foreach(folder IN ITEMS mesh locator medium solver analysis shading)
+foreach(folder IN ITEMS mesh locator medium scheme solver analysis shading)
   eikomesh_add_test(${folder} eikomesh::core)
 endforeach()
 target_link_libraries(test_solver PRIVATE TBB::tbb)
 foreach(folder IN ITEMS mesher io problem)
   eikomesh_add_test(${folder} eikomesh::${folder})
 endforeach()
+eikomesh_add_test(plot eikomesh::io)
 
 # The tests of the command are Python's. Debian's interpreter comes first, because it sees Debian's packages.
 if(TARGET eikomesh)
@@ -47,6 +48,6 @@ if(TARGET eikomesh_python)
     ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PYTHONPYCACHEPREFIX=${PROJECT_BINARY_DIR}/pycache")
 endif()
 
-if(TARGET eikomesh::mesher)
+if(TARGET eikomesh::problem)
   add_subdirectory("${PROJECT_SOURCE_DIR}/tools/studies" studies)
 endif()

@@ -5,9 +5,9 @@
 
 #include "eikomesh/io/input.h"
 #include "eikomesh/io/output.h"
-#include "eikomesh/problem/detail/place.h"
-#include "eikomesh/problem/detail/spelling.h"
 #include "eikomesh/problem/formula.h"
+#include "eikomesh/support/place.h"
+#include "eikomesh/support/spelling.h"
 
 namespace eikomesh::cli {
 

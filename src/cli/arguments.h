@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "cli/report.h"
-#include "eikomesh/io/plot/plot.h"
+#include "eikomesh/plot/plot.h"
 #include "eikomesh/problem/problem.h"
 
 namespace eikomesh::cli {

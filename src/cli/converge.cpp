@@ -5,7 +5,7 @@
 #include "cli/commands.h"
 #include "eikomesh/io/csv.h"
 #include "eikomesh/io/output.h"
-#include "eikomesh/io/plot/convergence_plot.h"
+#include "eikomesh/plot/convergence_plot.h"
 #include "eikomesh/problem/study.h"
 
 namespace eikomesh::cli {

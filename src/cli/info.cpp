@@ -8,7 +8,7 @@
 #include "eikomesh/io/mesh_file.h"
 #include "eikomesh/io/outline_file.h"
 #include "eikomesh/io/raster_file.h"
-#include "eikomesh/mesh/topology.h"
+#include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesher/triangulate.h"
 
 namespace eikomesh::cli {

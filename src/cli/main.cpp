@@ -9,7 +9,7 @@
 
 #include "cli/commands.h"
 #include "cli/progress_bar.h"
-#include "eikomesh/problem/detail/spelling.h"
+#include "eikomesh/support/spelling.h"
 
 #ifdef __GLIBC__
 #include <malloc.h>

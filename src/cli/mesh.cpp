@@ -5,7 +5,7 @@
 #include "eikomesh/io/input.h"
 #include "eikomesh/io/mesh_file.h"
 #include "eikomesh/io/vtk_writer.h"
-#include "eikomesh/problem/detail/stopwatch.h"
+#include "eikomesh/support/stopwatch.h"
 
 namespace eikomesh::cli {
 

@@ -8,11 +8,11 @@
 #include "cli/commands.h"
 #include "eikomesh/io/input.h"
 #include "eikomesh/io/mesh_file.h"
-#include "eikomesh/io/plot/relief_plot.h"
 #include "eikomesh/io/raster_file.h"
 #include "eikomesh/io/vtk_writer.h"
-#include "eikomesh/problem/detail/place.h"
-#include "eikomesh/problem/detail/stopwatch.h"
+#include "eikomesh/plot/relief_plot.h"
+#include "eikomesh/support/place.h"
+#include "eikomesh/support/stopwatch.h"
 
 namespace eikomesh::cli {
 

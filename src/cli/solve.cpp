@@ -8,7 +8,7 @@
 #include "eikomesh/io/output.h"
 #include "eikomesh/io/path_file.h"
 #include "eikomesh/io/vtk_writer.h"
-#include "eikomesh/problem/detail/stopwatch.h"
+#include "eikomesh/support/stopwatch.h"
 
 namespace eikomesh::cli {
 

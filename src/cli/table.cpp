@@ -11,8 +11,8 @@
 #include "eikomesh/io/matrix_market.h"
 #include "eikomesh/io/output.h"
 #include "eikomesh/io/vtk_writer.h"
-#include "eikomesh/problem/detail/place.h"
-#include "eikomesh/problem/detail/stopwatch.h"
+#include "eikomesh/support/place.h"
+#include "eikomesh/support/stopwatch.h"
 
 namespace eikomesh::cli {
 

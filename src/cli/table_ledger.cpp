@@ -1,6 +1,6 @@
 #include "cli/table_ledger.h"
 
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::cli {
 

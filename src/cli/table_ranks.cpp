@@ -14,7 +14,7 @@
 
 #include "cli/report.h"
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::cli {
 

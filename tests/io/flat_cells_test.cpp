@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/mesh/repair.h"
+#include "eikomesh/mesh/repair/repair.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/solver/solver.h"
 

@@ -3,7 +3,7 @@
 #include <boost/test/unit_test.hpp>
 
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 #include "plane_wave.h"
 #include "samples.h"
 #include "scratch.h"

@@ -1,4 +1,4 @@
-#include "eikomesh/mesh/repair.h"
+#include "eikomesh/mesh/repair/repair.h"
 
 #include <boost/test/unit_test.hpp>
 #include <numeric>

@@ -2,8 +2,8 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "eikomesh/mesh/vectors.h"
 #include "eikomesh/solver/solver.h"
+#include "eikomesh/support/vectors.h"
 #include "support/errors.h"
 #include "support/grids.h"
 

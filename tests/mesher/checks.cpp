@@ -4,8 +4,8 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "eikomesh/mesh/disjoint_sets.h"
 #include "eikomesh/mesh/geometry.h"
+#include "eikomesh/support/disjoint_sets.h"
 
 namespace eikomesh::testing {
 

@@ -4,6 +4,7 @@
 #include "checks.h"
 #include "eikomesh/analysis/path.h"
 #include "eikomesh/analysis/table.h"
+#include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/jitter.h"
 #include "eikomesh/mesh/subdivide.h"
 #include "eikomesh/mesh/topology.h"

@@ -65,7 +65,7 @@ BOOST_AUTO_TEST_CASE(scaling_f_scales_u) {
         return solve(mesh, medium, {point_source({0.11, 0.23})}, {.scheme = scheme}).u;
       };
       const std::vector<double> plain = solve_scaled(1);
-      for (const double factor : {1e-7, 1e5}) {
+      for (const double factor : {1.37e-7, 0.31, 3.2, 7.7e4}) {
         const std::vector<double> scaled = solve_scaled(factor);
         for (std::size_t i = 0; i < plain.size(); ++i) BOOST_REQUIRE_SMALL(scaled[i] / factor - plain[i], 1e-7);
       }

@@ -6,7 +6,7 @@
 
 #include "eikomesh/analysis/path.h"
 #include "eikomesh/mesh/subdivide.h"
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/support/vectors.h"
 #include "solver/cases.h"
 
 namespace eikomesh::testing {

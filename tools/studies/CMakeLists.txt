@@ -2,12 +2,13 @@ set(CGAL_DO_NOT_WARN_ABOUT_CMAKE_BUILD_TYPE TRUE)
 set(CGAL_DATA_DIR "unused")
 find_package(CGAL 5.5 REQUIRED)
 
-foreach(baseline plain_iteration plain_refinement)
-  add_executable(${baseline} EXCLUDE_FROM_ALL ${baseline}.cpp)
-  eikomesh_set_defaults(${baseline})
-  set_target_properties(${baseline} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+foreach(study plain_iteration plain_refinement threshold_trials)
+  add_executable(${study} EXCLUDE_FROM_ALL ${study}.cpp)
+  eikomesh_set_defaults(${study})
+  set_target_properties(${study} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 endforeach()
 target_link_libraries(plain_iteration PRIVATE eikomesh::mesher)
+target_link_libraries(threshold_trials PRIVATE eikomesh::problem TBB::tbb)
 target_link_libraries(plain_refinement PRIVATE CGAL::CGAL)
 
 # The tests of the command use these references too.

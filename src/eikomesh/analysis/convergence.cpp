@@ -6,8 +6,9 @@
 #include <limits>
 
 #include "eikomesh/locator/locator.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

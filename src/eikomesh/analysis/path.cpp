@@ -5,15 +5,15 @@
 #include "eikomesh/analysis/tracing/descent.h"
 #include "eikomesh/analysis/tracing/flow_path.h"
 #include "eikomesh/analysis/tracing/straightening.h"
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/vectors.h"
-#include "eikomesh/solver/reader.h"
+#include "eikomesh/solver/interpolant.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh {
 
 namespace {
 
-Path path_along(const tracing::Homecoming& way) {
+Path path_along(const tracing::RouteToSource& way) {
   Path path{.status = PathStatus::reached, .points = {way.route.from.point}, .source = way.source};
   for (const tracing::Move& move : way.route.moves) {
     if (move.to.point == path.points.back()) continue;
@@ -40,11 +40,11 @@ void move_end(Path& path, bool is_first, const Point& point) {
 }
 
 /// A route stays in the mesh, but a receiver or a point source on a curved boundary lies just beyond it.
-void reach_stated_ends(Path& path, const Reader& reader, const Location& place, const Point& receiver) {
-  const Locator& locator = reader.setting().locator;
+void reach_stated_ends(Path& path, const Interpolant& interpolant, const Location& place, const Point& receiver) {
+  const Locator& locator = interpolant.discretisation().locator;
   if (!locator.mesh().labels().stated_boundary) return;
   const Location end = locator.nearest(path.points.back()).location;
-  for (const SourcePiece* piece : reader.start().pieces_near(end.cell)) {
+  for (const SourcePiece* piece : interpolant.initial().pieces_near(end.cell)) {
     if (piece->count != 1 || piece->source != path.source) continue;
     if (locator.is_beyond(end, piece->corners[0])) move_end(path, false, piece->corners[0]);
   }
@@ -69,27 +69,27 @@ Path trace_path(const Solution& solution, const Point& receiver) {
   if (!u || *u == infinity) return {.status = u ? PathStatus::unreached : PathStatus::outside};
 
   // On Sigma_0 the path leaves on the side whose value the receiver reads.
-  const Setting& setting = solution.reader->setting();
-  const std::vector<Location> places = setting.locator.locate_all(receiver);
+  const Discretisation& discretisation = solution.reader->discretisation();
+  const std::vector<Location> places = discretisation.locator.locate_all(receiver);
   const Location place =
       std::ranges::min(places, {}, [&](const Location& one) { return solution.reader->value(solution, one); });
 
   const auto finished = [&](Path path) {
     reach_stated_ends(path, *solution.reader, place, receiver);
-    path.source = solution.reader->start().listed_source(path.source);
+    path.source = solution.reader->initial().listed_source(path.source);
     return path;
   };
-  const tracing::Terrain terrain(setting);
+  const tracing::Terrain terrain(discretisation);
   if (std::optional<Path> path = tracing::follow_flow(solution, place)) {
     path->points.front() = terrain.site_at(place, receiver).point;
     return finished(std::move(*path));
   }
-  std::optional<tracing::Homecoming> way = tracing::descend(terrain, solution, terrain.site_at(place, receiver));
+  std::optional<tracing::RouteToSource> way = tracing::descend(terrain, solution, terrain.site_at(place, receiver));
   if (!way) return {.status = PathStatus::failed};
   way->route = tracing::straightened(terrain, std::move(way->route));
 
   // A move that sigma does not allow is charged a million times its length, so the cost gives it away.
-  if (setting.lacks_rank && way->route.cost > 10 * std::abs(*u - way->g)) return {.status = PathStatus::failed};
+  if (discretisation.lacks_rank && way->route.cost > 10 * std::abs(*u - way->g)) return {.status = PathStatus::failed};
   return finished(path_along(*way));
 }
 

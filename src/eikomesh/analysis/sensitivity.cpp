@@ -3,7 +3,7 @@
 #include <cmath>
 #include <limits>
 
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

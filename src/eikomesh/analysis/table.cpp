@@ -9,7 +9,7 @@
 #include <numeric>
 
 #include "eikomesh/analysis/path.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

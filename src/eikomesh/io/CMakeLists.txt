@@ -3,11 +3,11 @@ find_package(nlohmann_json 3 REQUIRED)
 foreach(package IN ITEMS EXPAT JPEG PNG TIFF)
   find_package(${package} REQUIRED)
 endforeach()
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(Cairo REQUIRED IMPORTED_TARGET cairo)
 
-eikomesh_add_library(io FOLDERS io)
+eikomesh_add_library(io FOLDERS io plot)
 target_link_libraries(eikomesh_io
   PUBLIC eikomesh::core
   PRIVATE VTK::CommonCore VTK::CommonDataModel VTK::IOCore VTK::IOXML
-          nlohmann_json::nlohmann_json EXPAT::EXPAT JPEG::JPEG PNG::PNG TIFF::TIFF)
-
-include(plot/plot.cmake OPTIONAL)
+          nlohmann_json::nlohmann_json EXPAT::EXPAT JPEG::JPEG PNG::PNG TIFF::TIFF PkgConfig::Cairo)

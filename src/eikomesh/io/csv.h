@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/point.h"
+#include "eikomesh/support/point.h"
 
 namespace eikomesh {
 

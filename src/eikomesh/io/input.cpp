@@ -6,7 +6,7 @@
 
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/formats/formats.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

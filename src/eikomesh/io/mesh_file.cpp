@@ -9,8 +9,8 @@
 #include "eikomesh/io/output.h"
 #include "eikomesh/io/vtk_writer.h"
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/repair_nodes.h"
+#include "eikomesh/mesh/repair/nodes.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

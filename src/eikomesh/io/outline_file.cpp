@@ -4,7 +4,7 @@
 #include "eikomesh/io/formats/formats.h"
 #include "eikomesh/io/input.h"
 #include "eikomesh/io/raster_file.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

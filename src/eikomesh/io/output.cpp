@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

@@ -6,7 +6,7 @@
 #include "eikomesh/io/input.h"
 #include "eikomesh/io/output.h"
 #include "eikomesh/io/vtk_writer.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

@@ -9,7 +9,7 @@
 #include <limits>
 
 #include "eikomesh/io/input.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

@@ -22,10 +22,10 @@
 #include <cmath>
 
 #include "eikomesh/io/detail/base64.h"
-#include "eikomesh/io/detail/stored_labels.h"
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/output.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/io/stored_labels.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/mesh/large_array.h"
-#include "eikomesh/mesh/parallel.h"
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/support/large_array.h"
+#include "eikomesh/support/parallel.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh {
 

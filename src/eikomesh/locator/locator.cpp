@@ -5,22 +5,16 @@
 
 #include "eikomesh/error.h"
 #include "eikomesh/locator/cell_index.h"
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/simplex.h"
 #include "eikomesh/mesh/stated_boundary.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/simplex.h"
 
 namespace eikomesh {
 
 struct Locator::LazyIndex {
   std::once_flag built;
   std::optional<CellIndex> index;
-};
-
-/// A place in a cell that a step can go on in, and how its weights change over the whole step.
-struct Locator::Heading {
-  Location location;
-  Weights rates;
 };
 
 namespace {
@@ -67,6 +61,24 @@ std::optional<Weights> weights_in(const Mesh& mesh, const Location& location, In
 
 bool touches(const Mesh& mesh, const Location& location, Index cell) {
   return weights_in(mesh, location, cell).has_value();
+}
+
+std::optional<WalkEnd> walk_in_cell(const Mesh& mesh, const Location& start, const Point& step, double most) {
+  const Weights rates = barycentric_rates(mesh, start.cell, step);
+  const double largest = std::ranges::max(rates);
+  WalkEnd end{start, most};
+  for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
+    if (!std::isfinite(rates[k])) return std::nullopt;
+    if (rates[k] >= 0) continue;
+    if (start.weights[k] > 0) {
+      end.fraction = std::min(end.fraction, -start.weights[k] / rates[k]);
+    } else if (rates[k] < -negligible_weight * largest) {
+      return std::nullopt;
+    }
+  }
+  for (int k = 0; k < mesh.nodes_per_cell(); ++k) end.location.weights[k] += end.fraction * rates[k];
+  drop_negligible(end.location.weights);
+  return end;
 }
 
 Locator::Locator(Mesh mesh, std::vector<bool> blocked)
@@ -135,32 +147,7 @@ std::optional<Location> Locator::locate(const Point& point) const {
 Location Locator::at_node(Index node) const {
   const auto cells = mesh_.topology().cells_at(node);
   if (cells.empty()) return {};
-  Location location{cells[0], {}};
-  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) location.weights[k] = mesh_.cell(cells[0])[k] == node ? 1 : 0;
-  return location;
-}
-
-std::optional<Locator::Heading> Locator::heading_in(Index cell, const Location& place, const Point& step) const {
-  if (is_blocked(cell)) return std::nullopt;
-  const auto weights = weights_in(mesh_, place, cell);
-  if (!weights) return std::nullopt;
-  Heading heading{{cell, *weights}, barycentric_rates(mesh_, cell, step)};
-  const double largest = std::ranges::max(heading.rates);
-  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
-    if (!std::isfinite(heading.rates[k])) return std::nullopt;
-    if (heading.location.weights[k] > 0 || heading.rates[k] >= 0) continue;
-    if (heading.rates[k] < -negligible_weight * largest) return std::nullopt;
-    heading.rates[k] = 0;
-  }
-  return heading;
-}
-
-std::optional<Locator::Heading> Locator::find_heading(const Location& place, const Point& step) const {
-  const Index heaviest = mesh_.cell(place.cell)[std::ranges::max_element(place.weights) - place.weights.begin()];
-  for (const Index cell : mesh_.topology().cells_at(heaviest)) {
-    if (auto heading = heading_in(cell, place, step)) return heading;
-  }
-  return std::nullopt;
+  return corner_location(cells[0], corner_of(mesh_, cells[0], node));
 }
 
 /// The nearest place to a point in the gap, if it is at a node that a place on the boundary is at too. Across Sigma_0
@@ -178,22 +165,22 @@ std::optional<Location> Locator::across_gap(const Location& from, const Point& t
   return std::nullopt;
 }
 
-Locator::WalkEnd Locator::walk(const Location& start, const Point& step, const StretchVisitor& visit) const {
+WalkEnd Locator::walk(const Location& start, const Point& step, const StretchVisitor& visit) const {
   WalkEnd end{start, 0};
+  const auto advance_in = [&](Index cell) {
+    const auto weights = is_blocked(cell) ? std::nullopt : weights_in(mesh_, end.location, cell);
+    const auto next = weights ? walk_in_cell(mesh_, {cell, *weights}, step, 1 - end.fraction) : std::nullopt;
+    if (!next) return false;
+    const double reached = end.fraction + next->fraction > 1 - negligible_weight ? 1 : end.fraction + next->fraction;
+    if (visit) visit({cell, *weights}, next->location, end.fraction, reached);
+    end = {next->location, reached};
+    return true;
+  };
   // A straight walk enters no cell twice; the bound matters only on a surface or a folded mesh.
   for (Index stretch = 0; stretch <= mesh_.cell_count() && end.fraction < 1; ++stretch) {
-    const auto heading = find_heading(end.location, step);
-    if (!heading) break;
-    double length = 1 - end.fraction;
-    for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
-      if (heading->rates[k] < 0) length = std::min(length, -heading->location.weights[k] / heading->rates[k]);
-    }
-    Location next = heading->location;
-    for (int k = 0; k < mesh_.nodes_per_cell(); ++k) next.weights[k] += length * heading->rates[k];
-    drop_negligible(next.weights);
-    const double reached = end.fraction + length > 1 - negligible_weight ? 1 : end.fraction + length;
-    if (visit) visit(heading->location, next, end.fraction, reached);
-    end = {next, reached};
+    const Weights& weights = end.location.weights;
+    const Index heaviest = mesh_.cell(end.location.cell)[std::ranges::max_element(weights) - weights.begin()];
+    if (std::ranges::none_of(mesh_.topology().cells_at(heaviest), advance_in)) break;
   }
   if (end.fraction == 1 || !visit) return end;
   const Point foot = to_point(to_vec(point_at(mesh_, start.cell, start.weights)) + to_vec(step));

@@ -21,8 +21,18 @@ inline Location corner_location(Index cell, int corner) {
   return location;
 }
 
-/// Whether a location lies in a cell or on its rim. The two sides of a cut do not touch.
+/// Whether a location lies in a cell or on its border. The two sides of a cut do not touch.
 bool touches(const Mesh& mesh, const Location& location, Index cell);
+
+/// Where a walk ends.
+struct WalkEnd {
+  Location location;
+  double fraction = 0;  ///< Of the step that was taken: less than 1 if something stopped it.
+};
+
+/// Walks along a step within one cell, to its border or to the fraction `most`. None if the step leaves the cell at
+/// once. On a surface, the cell projects the step.
+std::optional<WalkEnd> walk_in_cell(const Mesh& mesh, const Location& start, const Point& step, double most = 1);
 
 /// Finds the cell and the barycentric weights of points. Any number of threads may use one.
 class Locator {
@@ -30,11 +40,6 @@ class Locator {
   struct Nearest {
     Location location;
     double distance = infinity;
-  };
-
-  struct WalkEnd {
-    Location location;
-    double fraction = 0;  ///< Of the step that was taken: less than 1 if a wall stopped it.
   };
 
   /// Gets each straight stretch of a walk: its two ends, in one cell, and the fractions of the step at them.
@@ -73,11 +78,8 @@ class Locator {
   bool is_blocked(Index cell) const { return !blocked_.empty() && blocked_[cell]; }
 
  private:
-  struct Heading;
   struct LazyIndex;
 
-  std::optional<Heading> heading_in(Index cell, const Location& place, const Point& step) const;
-  std::optional<Heading> find_heading(const Location& place, const Point& step) const;
   bool is_in_gap(const Point& point, const Nearest& nearest) const;
   std::optional<Location> across_gap(const Location& from, const Point& to) const;
   void search(const Point& point, double radius, const std::function<double(Index)>& visit) const;

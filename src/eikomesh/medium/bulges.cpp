@@ -5,27 +5,12 @@
 
 #include "eikomesh/medium/sampled_medium.h"
 #include "eikomesh/medium/sites.h"
-#include "eikomesh/mesh/parallel.h"
+#include "eikomesh/medium/thresholds.h"
+#include "eikomesh/support/parallel.h"
 
 namespace eikomesh {
 
 namespace {
-
-/// In a cell beside a declared jump, the edges are sampled this far towards the centroid: the middle of a chord may lie
-/// beyond the curve. An edge may then span 40 degrees of it.
-constexpr double edge_inset = 0.3;
-
-/// A quadratic shows that a cell holds no jump if it misses the centroid's value by less than this share of its largest
-/// bulge. A jump misses by at least 0.055 of it in a triangle.
-constexpr double trusted_miss = 0.04;
-
-/// Or by less than this share of the speed, which is harmless. Without it, inflections would count as jumps.
-constexpr double harmless_miss = 2e-3;
-
-/// Paths seek out a speed that the medium does not have, so bulges are flattened until they exceed their samples by no
-/// more than this share. A smooth crest does so only on a mesh that is far too coarse for it.
-constexpr double harmless_overshoot = 5e-4;
-constexpr double flattening = 0.8;
 
 double size_of(double velocity) { return std::abs(velocity); }
 double size_of(const Mat<3>& velocity) { return velocity.norm() / std::sqrt(3); }
@@ -71,13 +56,13 @@ class BulgeFitter {
     Scalars<N> middle;
     middle.fill(1.0 / N);
     const double miss = size_of(Velocity(cell.at(middle) - centre)) / size_of(centre);
-    const bool is_trusted = miss <= std::max(trusted_miss * bulge, harmless_miss);
+    const bool is_trusted = miss <= std::max(threshold::trusted_miss * bulge, threshold::harmless_miss);
     if (!(bulge < 2)) return std::nullopt;
     if constexpr (std::is_same_v<Velocity, double>) {
       const double highest = std::max({std::ranges::max(corners), std::ranges::max(values), centre});
       while (overshoots(cell, highest, bulge)) {
-        for (double& each : cell.bulges) each *= flattening;
-        bulge *= flattening;
+        for (double& each : cell.bulges) each *= threshold::flattening;
+        bulge *= threshold::flattening;
       }
     }
     return Fit{cell, is_trusted};
@@ -87,12 +72,12 @@ class BulgeFitter {
   /// A parabola through a kink rises above its samples, by up to a sixteenth of its bulge, near an edge's quarter
   /// points.
   static bool overshoots(const Cell& cell, double highest, double bulge) {
-    for (int edge = 0; edge < edges && bulge > 16 * harmless_overshoot; ++edge) {
+    for (int edge = 0; edge < edges && bulge > 16 * threshold::harmless_overshoot; ++edge) {
       for (const double share : {0.125, 0.25, 0.75, 0.875}) {
         Scalars<N> weights{};
         weights[simplex_edges[edge][0]] = share;
         weights[simplex_edges[edge][1]] = 1 - share;
-        if (cell.at(weights) > (1 + harmless_overshoot) * highest) return true;
+        if (cell.at(weights) > (1 + threshold::harmless_overshoot) * highest) return true;
       }
     }
     return false;
@@ -170,10 +155,10 @@ void SampledMedium::fit_inner_edges(Coefficients& coefficients, const Velocities
                                     std::span<const Index> cells) {
   allow_bulges();
   with_types([&]<std::size_t N, typename Velocity>() {
-    const BulgeFitter<N, Velocity> fitter(edge_inset);
+    const BulgeFitter<N, Velocity> fitter(threshold::edge_inset);
     const auto site = [&](Index i) {
       const Index cell = cells[i / fitter.edges];
-      return std::pair(cell, point_at(mesh_, cell, padded(edge_site<N>(i % fitter.edges, edge_inset))));
+      return std::pair(cell, point_at(mesh_, cell, padded(edge_site<N>(i % fitter.edges, threshold::edge_inset))));
     };
     const Velocities inner = evaluate_sites(coefficients, static_cast<Index>(cells.size()) * fitter.edges, site, true);
     for (Index i = 0; i < std::ssize(cells); ++i) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// The medium within one cell, and the cost of a straight step in it (schemes.md, equations 1 and 2).
+// The medium within one cell, and the cost of a straight step in it (mathematics.md, equations 4 and 5).
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 
 #include "eikomesh/medium/coefficients.h"
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/mesh/simplex.h"
+#include "eikomesh/support/simplex.h"
 
 namespace eikomesh {
 
@@ -41,7 +41,7 @@ inline double step_cost(const Mat<3>& velocity, const Vec<3>& step) {
 inline double mean_speed(double speed) { return speed; }
 inline double mean_speed(const Mat<3>& velocity) { return velocity.trace() / 3; }
 
-/// S on a simplex with N corners: a quadratic over a linear function of the weights (equation 1). The divisor is 1
+/// S on a simplex with N corners: a quadratic over a linear function of the weights (equation 4). The divisor is 1
 /// where the speed is nearly linear, and follows the slowness where that is, so that fields on nodes are held exactly.
 template <std::size_t N, typename Velocity>
 struct CellVelocity {
@@ -102,13 +102,10 @@ struct CellVelocity {
     return result;
   }
 
-  /// The cost of the straight `step` between two places (equation 2), by Gauss's rule with three points on panels over
-  /// which the rate of cost changes by a half at most. That leaves a relative error below 1e-6 where the speed is
-  /// linear.
+  /// The cost of the straight `step` between two places (equation 5), by Gauss's rule with three points on panels.
   double chord_cost(const Scalars<N>& from, const Scalars<N>& to, const Vec<3>& step) const {
-    constexpr double panel_ratio = 1.5;
-    constexpr double most_panels = 32;  // Enough for the millionfold range that slowness_matrix allows.
-    constexpr double offset = 0.3872983346207417;
+    using threshold::most_panels, threshold::panel_ratio;
+    constexpr double offset = 0.3872983346207417;  // sqrt(3 / 5) / 2
     const auto rate_at = [&](double t) {
       Scalars<N> weights;
       for (std::size_t k = 0; k < N; ++k) weights[k] = from[k] + t * (to[k] - from[k]);

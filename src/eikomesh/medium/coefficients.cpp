@@ -6,9 +6,10 @@
 
 #include "eikomesh/error.h"
 #include "eikomesh/medium/sheet.h"
+#include "eikomesh/medium/thresholds.h"
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/parallel.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/parallel.h"
 
 namespace eikomesh {
 
@@ -16,16 +17,6 @@ namespace {
 
 /// Where the anisotropy's entries start among the fields.
 constexpr std::size_t first_entry = 2;
-
-/// Tensors from files are often rounded to single precision or to six digits.
-constexpr double tensor_rounding = 1e-5;
-
-/// A tensor that is made here, from sigma or fibres, is good to this share of its trace.
-constexpr double product_rounding = 1e-13;
-
-/// The share of a speed that `on_surface` must change to be worth a warning. Fibres three times as fast as across pass
-/// it at 5 degrees out of the surface, which is more than the facets of a smooth one account for.
-constexpr double notable_speed_change = 0.03;
 
 [[noreturn]] void refuse_slowness(double f, double speed, const Point& point) {
   if (!(f > 0)) throw InputError(message("f is ", f, " at ", point, "; it must be positive, or inf for an obstacle"));
@@ -52,11 +43,11 @@ Eigen::Map<Eigen::ArrayXd> as_array(std::span<double> values) { return {values.d
 
 void check_tensor(const Mat<3>& b, const Point& point) {
   const double size = b.cwiseAbs().maxCoeff();
-  if ((b - b.transpose()).cwiseAbs().maxCoeff() > tensor_rounding * size) {
+  if ((b - b.transpose()).cwiseAbs().maxCoeff() > threshold::tensor_rounding * size) {
     throw InputError(message("tensor is not symmetric at ", point, "; for a matrix of directions, use sigma"));
   }
   if (size == 0) return;
-  const Mat<3> lifted = b / size + tensor_rounding * Mat<3>::Identity();
+  const Mat<3> lifted = b / size + threshold::tensor_rounding * Mat<3>::Identity();
   if (lifted(0, 0) <= 0 || lifted.topLeftCorner<2, 2>().determinant() <= 0 || lifted.determinant() <= 0) {
     throw InputError(message("tensor has a negative eigenvalue at ", point, "; it must be positive semidefinite"));
   }
@@ -84,7 +75,7 @@ Mat<3> slowness_matrix(const Mat<3>& velocity) {
   const double xy = scale * velocity(0, 1), xz = scale * velocity(0, 2), yz = scale * velocity(1, 2);
   const Vec<3> first(yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy);
   const double determinant = xx * first[0] + xy * first[1] + xz * first[2];
-  if (determinant > 1e-7) {
+  if (determinant > threshold::regular_determinant) {
     const double factor = scale / determinant;
     Mat<3> inverse;
     for (int k = 0; k < 3; ++k) inverse(0, k) = inverse(k, 0) = factor * first[k];
@@ -94,7 +85,7 @@ Mat<3> slowness_matrix(const Mat<3>& velocity) {
     return inverse;
   }
   const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> eigen(velocity);
-  const Vec<3> speeds = eigen.eigenvalues().cwiseMax(1e-6 * eigen.eigenvalues()[2]);
+  const Vec<3> speeds = eigen.eigenvalues().cwiseMax(threshold::least_speed_share * eigen.eigenvalues()[2]);
   return eigen.eigenvectors() * speeds.cwiseInverse().asDiagonal() * eigen.eigenvectors().transpose();
 }
 
@@ -198,7 +189,7 @@ Vec<3> Coefficients::normal_of(Index cell) const {
 }
 
 double Coefficients::rounding() const {
-  return std::holds_alternative<Tensor>(medium_.anisotropy) ? tensor_rounding : product_rounding;
+  return std::holds_alternative<Tensor>(medium_.anisotropy) ? threshold::tensor_rounding : threshold::product_rounding;
 }
 
 void Coefficients::warn_of_leaving_surface(Warnings& warnings) {
@@ -216,7 +207,7 @@ void Coefficients::warn_of_leaving_surface(Warnings& warnings) {
     evaluate_fields(cells, points);
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const double lost = speed_lost_in_sheet(tensor_at(i, points[i]), normal_of(cells[i]), rounding());
-      if (lost > notable_speed_change) ++notable;
+      if (lost > threshold::notable_speed_change) ++notable;
       if (lost > largest) std::tie(largest, worst) = std::pair(lost, cells[i]);
     }
   }

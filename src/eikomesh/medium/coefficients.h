@@ -7,8 +7,9 @@
 #include "eikomesh/error.h"
 #include "eikomesh/medium/blend.h"
 #include "eikomesh/medium/medium.h"
-#include "eikomesh/mesh/large_array.h"
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/medium/thresholds.h"
+#include "eikomesh/support/large_array.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh {
 
@@ -18,10 +19,8 @@ inline double contrast(const Mat<3>& a, const Mat<3>& b) {
   return gap == 0 ? 0 : gap / std::max(a.diagonal().maxCoeff(), b.diagonal().maxCoeff());
 }
 
-/// Two values with less contrast are the same but for rounding.
-inline constexpr double rounding_contrast = 1e-6;
-
-/// Values of the velocity matrix S = sqrt(sigma sigma^T) / f, in terms of which the equation is |S grad u| = 1 and a
+/// Values of the velocity matrix S = sqrt(sigma sigma^T) / f, in terms of which the equation is |S grad u| = 1
+/// (mathematics.md, equation 2) and a
 /// short step d costs |S^-1 d|. On triangles, S is that in their plane (OnSurface), and has its mean speed along the
 /// normal.
 class Velocities {

@@ -6,8 +6,9 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/medium/thresholds.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 
@@ -46,7 +47,7 @@ std::vector<Index> cells_near_singularities(const Mesh& mesh, const SampledMediu
     least = std::min(least, determinant);
     greatest = std::max(greatest, determinant);
   }
-  if (least > 0.1 * greatest) return {};
+  if (least > threshold::least_determinant_share * greatest) return {};
   const std::vector<bool> on_cut = nodes_on_cut(mesh);
 
   std::vector<Index> steep;
@@ -55,7 +56,8 @@ std::vector<Index> cells_near_singularities(const Mesh& mesh, const SampledMediu
     bool falls = medium.sample(cell, 0) == medium.sample(cell, 1);
     for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
       const int next = k + 1 == mesh.nodes_per_cell() ? 0 : k + 1;
-      falls = falls || determinants[medium.sample(cell, k)] < 0.6 * determinants[medium.sample(cell, next)];
+      falls = falls || determinants[medium.sample(cell, k)] <
+                           threshold::steep_determinant_fall * determinants[medium.sample(cell, next)];
     }
     for (int k = 0; falls && k < mesh.nodes_per_cell(); ++k) {
       const Index beyond = mesh.topology().neighbour(cell, k);
@@ -63,7 +65,7 @@ std::vector<Index> cells_near_singularities(const Mesh& mesh, const SampledMediu
     }
     if (falls && !medium.is_blocked(cell)) steep.push_back(cell);
   }
-  constexpr std::size_t most = 256;
+  const std::size_t most = threshold::most_cells_searched_for_seals;
   std::vector<Index> chosen;
   for (std::size_t i = 0; i < steep.size(); i += steep.size() / most + 1) chosen.push_back(steep[i]);
   return chosen;
@@ -145,10 +147,11 @@ std::vector<CutFacet> open_cut_facets(const Mesh& mesh, const SampledMedium& med
 int rank_of(const Mat<3>& velocity, int dimension) {
   const double size = velocity.trace();
   if (!(size > 0)) return 0;
-  // b holds the squares of the speeds, so a speed below 1e-7 of the largest is lost in its rounding.
+
   const Mat<3> s = velocity / size;
   const double pairs = (1 - s.squaredNorm()) / 2;
-  const int rank = pairs < 1e-7 ? 1 : (s.determinant() < 5e-8 * pairs ? 2 : 3);
+  const int rank =
+      pairs < threshold::rank_rounding ? 1 : (s.determinant() < threshold::rank_rounding / 2 * pairs ? 2 : 3);
   return rank - (3 - dimension);
 }
 
@@ -187,16 +190,19 @@ void check_cut_is_sealed(const Mesh& mesh, const SampledMedium& medium) {
   for (const CutFacet& facet : facets) {
     const Mat<3> centre = medium.centre_velocity(facet.cell);
     const double speed_inside = (centre * facet.normal).norm();
-    // A cell that holds one value cannot tell what sigma is on its rim, so a small speed across is enough.
+
     const bool one_value = !medium.is_uniform() && medium.sample(facet.cell, 0) == medium.sample(facet.cell, 1);
-    if (one_value && (!medium.is_constant_in_cells() || speed_inside < 0.1 * centre.norm())) continue;
+    if (one_value && (!medium.is_constant_in_cells() || speed_inside < threshold::sealing_cell_speed * centre.norm()))
+      continue;
     // On a curved Sigma_0, a facet's normal is off the true one by up to the bend at its nodes.
     double bend = 0;
     for (const Index node : facet.nodes) bend = std::max(bend, bends[node]);
     bool crosses = true;
     for (const Index node : facet.nodes) {
       const Mat<3> velocity = medium.velocities().matrix(medium.sample_at(facet.cell, node));
-      const double allowed = (std::min(bend, 0.5) + 1e-4) * velocity.norm() + 0.25 * speed_inside;
+      const double allowed =
+          (std::min(bend, threshold::most_excusing_bend) + threshold::normal_rounding) * velocity.norm() +
+          threshold::crossing_speed_share * speed_inside;
       crosses = crosses && (velocity * facet.normal).norm() > allowed;
     }
     if (crosses) {
@@ -240,17 +246,19 @@ std::optional<Point> find_undeclared_seal(const Mesh& mesh, const SampledMedium&
     Mat<3> on_zeros = Mat<3>::Zero();
     for (Index i = first; i < first + edges; ++i) {
       const auto coincides = [&](const Point& zero) {
-        return distance(zero, brackets.low[i]) < 0.05 * longest_edge(mesh, cell);
+        return distance(zero, brackets.low[i]) < threshold::same_zero * longest_edge(mesh, cell);
       };
       const double fall = least.matrix(i).determinant() / nearby.determinant();
-      if (!(fall < (medium.is_isotropic() ? 1e-15 : 1e-5)) || std::ranges::any_of(zeros, coincides)) continue;
+      if (!(fall < std::pow(threshold::zero_determinant, medium.is_isotropic() ? 3 : 1)) ||
+          std::ranges::any_of(zeros, coincides))
+        continue;
       zeros.push_back(brackets.low[i]);
       on_zeros += least.matrix(i);
     }
     if (std::ssize(zeros) < mesh.dimension()) continue;
     ++singular_cells;
     const double speed_across = (on_zeros * normal_through(mesh, cell, zeros)).norm() / zeros.size();
-    if (speed_across < 0.02 * nearby.norm()) sealed.push_back(zeros[0]);
+    if (speed_across < threshold::sealed_speed_share * nearby.norm()) sealed.push_back(zeros[0]);
   }
   // A curve that paths cross may still be tangent to them at a point.
   if (sealed.size() < 2 || 4 * std::ssize(sealed) < singular_cells) return std::nullopt;

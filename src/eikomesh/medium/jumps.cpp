@@ -2,9 +2,9 @@
 
 #include "eikomesh/medium/sites.h"
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/sort_unique.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/sort_unique.h"
 
 namespace eikomesh {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "eikomesh/mesh/mesh.h"
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "eikomesh/mesh/point.h"
+#include "eikomesh/support/point.h"
 
 namespace eikomesh {
 

@@ -1,39 +1,11 @@
 #include "eikomesh/medium/ray.h"
 
 #include <utility>
+#include "eikomesh/medium/thresholds.h"
 
 namespace eikomesh {
 
 namespace {
-
-/// A ray that starts on a facet leaves by it only this far beyond, in cell heights. Otherwise one that grazes the facet
-/// would change cells for ever.
-constexpr double grazing_depth = 1e-4;
-
-/// How far a ray may pass beyond Sigma_0 or a yielding wall, in cell heights. A curved Sigma_0 lies partly outside the
-/// chords that stand for it, and rays run along it.
-constexpr double yielding_depth = 0.3;
-
-/// The most that the control or the momentum may turn in one Runge-Kutta step, in radians. The step's error is its
-/// fifth power.
-constexpr double most_turning = 0.3;
-
-/// Nor may its pace across the cell change by more than this, in cells for the whole step. A ray across the fibres that
-/// turns a little runs off along them, and would leave the cell that its polynomial holds in.
-constexpr double most_swerve = 0.3;
-
-/// A ray is not refracted where the medium changes |S p| by less than this; that costs its square. Neighbouring
-/// triangles of a surface differ by a little, and would reflect grazing rays.
-constexpr double least_refracting_jump = 1e-3;
-
-/// So many facets without headway mean that a ray is caught in a corner. No node has as many cells on one side.
-constexpr int most_idle_events = 40;
-
-/// A ray whose control has wound further, in radians, is well past a full loop, and so no shortest path.
-constexpr double most_winding = 8;
-
-/// Less than this, in cells, is no headway.
-constexpr double least_headway = 0.01;
 
 /// The weights of the classical Runge-Kutta stages 1, 2 and 3, and 4, for a share of the step.
 std::array<double, 3> dense_weights(double t) {
@@ -56,7 +28,7 @@ double first_zero(double start, double first, double middle, double last) {
       continue;
     }
     // False position, in its Illinois form.
-    for (int round = 0; round < 30 && std::abs(at_high) > 1e-10; ++round) {
+    for (int round = 0; round < 30 && std::abs(at_high) > threshold::exit_precision; ++round) {
       const double next = high - at_high * (high - low) / (at_high - at_low);
       const double at_next = height(next);
       std::tie(low, at_low) = at_next * at_high < 0 ? std::pair(high, at_high) : std::pair(low, at_low / 2);
@@ -117,7 +89,7 @@ double Ray<N>::steering(const Rate& rate) const {
 template <std::size_t N>
 double Ray<N>::exit_level(int facet) const {
   const bool yields = cell_->neighbours[facet] == no_index && (walls_ == Walls::yielding || cell_->is_on_cut[facet]);
-  return yields ? -yielding_depth : std::min(0.0, point_.weights[facet] - grazing_depth);
+  return yields ? -threshold::yielding_depth : std::min(0.0, point_.weights[facet] - threshold::grazing_depth);
 }
 
 /// A facet that the ray has left the cell by already, or is plainly about to; -1 if there is none. One with a cell
@@ -129,13 +101,13 @@ int Ray<N>::facet_behind(const Rate& rate) const {
   double best = 0;
   for (int k = 0; k < static_cast<int>(N); ++k) {
     const double weight = point_.weights[k];
-    if (weight > 1e-12) continue;
+    if (weight > threshold::weight_on_facet) continue;
     const double level = exit_level(k);
-    const bool is_out = level == -yielding_depth
-                            ? weight <= level
-                            : weight < -2 * grazing_depth || rate.weights[k] < -least_headway * fastest;
+    const bool is_out = level == -threshold::yielding_depth ? weight <= level
+                                                            : weight < -2 * threshold::grazing_depth ||
+                                                                  rate.weights[k] < -threshold::least_headway * fastest;
     const double urgency =
-        (cell_->neighbours[k] == no_index ? 1 : 100) - weight - rate.weights[k] / fastest * grazing_depth;
+        (cell_->neighbours[k] == no_index ? 1 : 100) - weight - rate.weights[k] / fastest * threshold::grazing_depth;
     if (is_out && urgency > best) std::tie(found, best) = std::pair(k, urgency);
   }
   return found;
@@ -158,9 +130,7 @@ RayPoint<N> Ray<N>::dense_output(const std::array<Rate, 4>& stages, double span,
 template <std::size_t N>
 void Ray<N>::record(const std::array<Rate, 4>& stages, double span, double share,
                     std::vector<RayPoint<N>>& trail) const {
-  // A chord across which the control turns by this angle costs a thousandth more than its arc.
-  constexpr double chord_turning = 0.15;
-  constexpr double most_chords = 32;
+  using threshold::chord_turning, threshold::most_chords;
   Vec<3> bend = Vec<3>::Zero();
   for (std::size_t k = 0; k < N; ++k) {
     const Vec<3> corner = to_vec(medium_->mesh().point(medium_->mesh().cell(point_.cell)[k])) - to_vec(position());
@@ -172,11 +142,11 @@ void Ray<N>::record(const std::array<Rate, 4>& stages, double span, double share
   for (int i = 1; i <= chords; ++i) trail.push_back(dense_output(stages, span, share * i / chords));
 }
 
-/// Returns the length of a Runge-Kutta step, and fills in its later stages. The step aims a little past the rim, which
-/// lies at these heights, and the dense output will find the crossing.
+/// Returns the length of a Runge-Kutta step, and fills in its later stages. The step aims a little past the border,
+/// which lies at these heights, and the dense output will find the crossing.
 template <std::size_t N>
 double Ray<N>::choose_span(std::array<Rate, 4>& stages, const Scalars<N>& heights, double longest) const {
-  constexpr double overshoot = 1.1;
+  const double overshoot = 1 + threshold::exit_overshoot;
   double span = std::min(longest, -overshoot / std::ranges::min(stages[0].weights));
   for (std::size_t k = 0; k < N; ++k) {
     if (stages[0].weights[k] < 0) span = std::min(span, -overshoot * heights[k] / stages[0].weights[k]);
@@ -189,8 +159,8 @@ double Ray<N>::choose_span(std::array<Rate, 4>& stages, const Scalars<N>& height
     double swerve = 0;
     for (std::size_t k = 0; k < N; ++k)
       swerve = std::max(swerve, span * std::abs(stages[stage].weights[k] - stages[0].weights[k]));
-    if (!(swerve > most_swerve)) continue;
-    span *= std::max(0.1, std::sqrt(most_swerve / swerve / 3));
+    if (!(swerve > threshold::most_swerve)) continue;
+    span *= std::max(0.1, std::sqrt(threshold::most_swerve / swerve / 3));
     stage = 0;
   }
   return span;
@@ -207,7 +177,7 @@ void Ray<N>::advance(double until, std::vector<RayPoint<N>>* trail) {
   for (std::size_t k = 0; k < N; ++k) heights[k] = point_.weights[k] - exit_level(k);
   const double turning = steering(stages[0]);
   const double change = std::max(turning, stages[0].momentum.norm() / point_.momentum.norm());
-  const double span = choose_span(stages, heights, std::min(until - point_.time, most_turning / change));
+  const double span = choose_span(stages, heights, std::min(until - point_.time, threshold::most_turning / change));
   const bool is_last = span == until - point_.time;
 
   double share = 1;
@@ -216,7 +186,7 @@ void Ray<N>::advance(double until, std::vector<RayPoint<N>>* trail) {
     const double exit = first_zero(heights[k], span * stages[0].weights[k], span * middle, span * stages[3].weights[k]);
     if (exit <= share) std::tie(share, facet_) = std::pair(exit, k);
   }
-  if (travelled_ < least_headway) {
+  if (travelled_ < threshold::least_headway) {
     departure_ = point_;
     departure_.momentum = along_wall(frame(), point_.momentum);
     departure_.momentum /= (frame() * departure_.momentum).norm();
@@ -231,7 +201,7 @@ void Ray<N>::advance(double until, std::vector<RayPoint<N>>* trail) {
     excursion_ = std::max(excursion_, -point_.weights[k]);
   }
   const double headway = -span * share * std::ranges::min(stages[0].weights);
-  if (headway > least_headway) events_ = 0;
+  if (headway > threshold::least_headway) events_ = 0;
   travelled_ += headway;
   turned_ += span * share * turning;
 }
@@ -274,9 +244,9 @@ bool Ray<N>::cross_into(Index next) {
   const double size = (before.frame() * point_.momentum).norm();
   const Mat<3> local_frame = cell_->frame.at(weights);
   point_.momentum = unfolded(point_.momentum) / size;
-  if (std::abs((local_frame * point_.momentum).norm() - 1) < least_refracting_jump) return true;
+  if (std::abs((local_frame * point_.momentum).norm() - 1) < threshold::least_refracting_jump) return true;
   // A step from a node on an interface keeps to the side that it was aimed in, as a head wave does.
-  const bool may_refract = travelled_ > least_headway || walls_ == Walls::yielding;
+  const bool may_refract = travelled_ > threshold::least_headway || walls_ == Walls::yielding;
   const std::optional<Vec<3>> bent = may_refract ? refracted(local_frame, point_.momentum, inward) : std::nullopt;
   if (bent) {
     point_.momentum = *bent;
@@ -288,14 +258,14 @@ bool Ray<N>::cross_into(Index next) {
 
 template <std::size_t N>
 bool Ray<N>::pass_facet() {
-  if (++events_ > most_idle_events || turned_ > most_winding ||
+  if (++events_ > threshold::most_idle_events || turned_ > threshold::most_winding ||
       !std::isfinite(point_.time + point_.weights[0] + point_.momentum.sum())) {
     return false;
   }
   if (facet_ < 0) return true;
   const int slid_on = std::exchange(sliding_on_, -1);
   if (cell_->neighbours[facet_] != no_index && cross_into(cell_->neighbours[facet_])) return true;
-  if (slid_on >= 0 || exit_level(facet_) == -yielding_depth) return false;
+  if (slid_on >= 0 || exit_level(facet_) == -threshold::yielding_depth) return false;
   const double left_over = std::exchange(point_.weights[facet_], 0);
   for (double& weight : point_.weights) weight /= 1 - left_over;
   sliding_on_ = facet_;

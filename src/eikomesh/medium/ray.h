@@ -1,7 +1,7 @@
 #pragma once
 
-// Rays through a sampled medium: Hamilton's equations for H = |S p| (schemes.md, equation 6). S is never inverted, so
-// they follow fibres of any ratio, a curved Sigma_0, and a sigma with fewer columns than rows.
+// Rays through a sampled medium: Hamilton's equations for H = |S p| (mathematics.md, equation 29). S is never inverted,
+// so they follow fibres of any ratio, a curved Sigma_0, and a sigma with fewer columns than rows.
 
 #include <optional>
 #include <vector>
@@ -11,7 +11,7 @@
 namespace eikomesh {
 
 /// The covector that has the slopes of `covector` along a plane, has |S p| = 1, and heads to the side of `normal`:
-/// Snell's law. None if it would be reflected.
+/// Snell's law (equation 32). None if it would be reflected.
 std::optional<Vec<3>> refracted(const Mat<3>& velocity, const Vec<3>& covector, const Vec<3>& normal);
 
 /// A point of a ray, in a mesh whose cells have N corners.
@@ -35,7 +35,7 @@ class Ray {
 
   Ray(const RayMedium<N>& medium, const RayPoint<N>& start, Walls walls = Walls::solid);
 
-  /// Moves on within the cell, at most to its rim or to the time `until`. Appends points of the way to a `trail`, so
+  /// Moves on within the cell, at most to its border or to the time `until`. Appends points of the way to a `trail`, so
   /// closely that the chords between them cost about as much as the ray.
   void advance(double until, std::vector<RayPoint<N>>* trail = nullptr);
 

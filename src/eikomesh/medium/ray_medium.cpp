@@ -2,9 +2,9 @@
 
 #include <Eigen/LU>
 
-#include "eikomesh/mesh/parallel.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/mesh/weight_gradients.h"
+#include "eikomesh/support/parallel.h"
 
 namespace eikomesh {
 

@@ -1,25 +1,13 @@
 #include "eikomesh/medium/resolution.h"
 
-#include "eikomesh/mesh/parallel.h"
+#include "eikomesh/medium/thresholds.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/mesh/unfolding.h"
+#include "eikomesh/support/parallel.h"
 
 namespace eikomesh {
 
 namespace {
-
-/// The mean of a cell's speeds misprices a step by up to a third of their range. This keeps that under 1% in one cell.
-constexpr double steep_change = 0.02;
-
-/// The same for an anisotropic medium, whose steep steps take ten times as long.
-constexpr double steep_anisotropic_change = 0.1;
-
-/// A polynomial continues if it misses the next node by less than this. At four times as much, the flanks of a thin
-/// slow band pass for smooth, and the time across it comes out early.
-constexpr double rough_miss = 0.01;
-
-/// Expansions about a step's midpoint fail where the speed changes by more than this across a cell.
-constexpr double steepest_smooth_change = 0.6;
 
 template <std::size_t N, typename Velocity>
 double change_across(const SampledMedium& medium, Index cell) {
@@ -32,7 +20,7 @@ double change_across(const SampledMedium& medium, Index cell) {
     least = std::min(least, speed);
     greatest = std::max(greatest, speed);
   }
-  if (medium.is_linear() || greatest > (1 + steep_change) * least) return greatest / least - 1;
+  if (medium.is_linear() || greatest > (1 + threshold::steep_change) * least) return greatest / least - 1;
   // A crest may pass between the corners.
   for (const Velocity& bulge : medium.in_cell<N, Velocity>(cell).bulges) {
     greatest = std::max(greatest, least + std::abs(mean_speed(bulge)) / 4);
@@ -50,7 +38,7 @@ bool is_one_gradient(const Mesh& mesh, const SampledMedium& medium) {
   const Vec<3> origin = to_vec(mesh.point(mesh.cell(0)[0]));
   for (Index node = 0; node < mesh.node_count(); ++node) {
     const double continued = values[0] + gradient.dot(to_vec(mesh.point(node)) - origin);
-    if (!(std::abs(continued - speeds[node]) <= rough_miss / 4 * speeds[node])) return false;
+    if (!(std::abs(continued - speeds[node]) <= threshold::rough_miss / 4 * speeds[node])) return false;
   }
   return true;
 }
@@ -76,7 +64,7 @@ bool continues_smoothly(const Mesh& mesh, const SampledMedium& medium, Index cel
     if (mesh.is_surface()) place = to_point(Unfolding().continued(corner(1), corner(2), corner(0), place)(place));
     const double continued = mean_speed(own.at(leading<N>(barycentric_weights(mesh, cell, place))));
     const double actual = mean_speed(medium.velocities().get<Velocity>(medium.sample_at(next, far)));
-    if (!(std::abs(continued - actual) <= rough_miss * actual)) return false;
+    if (!(std::abs(continued - actual) <= threshold::rough_miss * actual)) return false;
   }
   return true;
 }
@@ -86,7 +74,7 @@ bool continues_smoothly(const Mesh& mesh, const SampledMedium& medium, Index cel
 std::vector<bool> steep_cells(const Mesh& mesh, const SampledMedium& medium) {
   if (medium.is_constant_in_cells() || is_one_gradient(mesh, medium)) return {};
   const std::vector<bool> on_cut = nodes_on_cut(mesh);
-  const double least_change = medium.is_isotropic() ? steep_change : steep_anisotropic_change;
+  const double least_change = medium.is_isotropic() ? threshold::steep_change : threshold::steep_anisotropic_change;
   using Changing = std::pair<Index, double>;
   std::vector<std::vector<Changing>> found(block_count(mesh.cell_count()));
   medium.with_types([&]<std::size_t N, typename Velocity>() {
@@ -103,7 +91,8 @@ std::vector<bool> steep_cells(const Mesh& mesh, const SampledMedium& medium) {
     for (const std::vector<Changing>& block : found) count += static_cast<Index>(block.size());
     if (count > mesh.cell_count() / 4) mesh.topology().tabulate_neighbours();
     const auto is_smooth = [&](const Changing& entry) {
-      return entry.second < steepest_smooth_change && continues_smoothly<N, Velocity>(mesh, medium, entry.first);
+      return entry.second < threshold::steepest_smooth_change &&
+             continues_smoothly<N, Velocity>(mesh, medium, entry.first);
     };
     for_each_block(
         static_cast<Index>(found.size()), [&](Index block, Index) { std::erase_if(found[block], is_smooth); }, 1);

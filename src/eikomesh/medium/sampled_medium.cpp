@@ -5,17 +5,15 @@
 
 #include "eikomesh/medium/jumps.h"
 #include "eikomesh/medium/sites.h"
-#include "eikomesh/mesh/large_array.h"
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/sort_unique.h"
+#include "eikomesh/medium/thresholds.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/large_array.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/sort_unique.h"
 
 namespace eikomesh {
 
 namespace {
-
-/// How far towards the centroid a corner is sampled, where the value at the node may belong to another cell.
-constexpr double inset = 1e-4;
 
 /// Returns f / speed at the centroids. `take(first, centres)` gets the velocities there, a run of cells at a time;
 /// for a uniform medium, only those of the first cell.
@@ -43,12 +41,10 @@ std::vector<double> sample_centres(const Mesh& mesh, Coefficients& coefficients,
 /// What the value at a cell's centroid says of those at its corners.
 enum class Course { linear, smooth, doubtful };
 
-/// A relative miss below this is rounding.
-constexpr double rounding_miss = 1e-9;
-
 /// Whether the value at the centroid is near enough to the mean of the corners' for the cell to hold no jump.
-/// A jump moves it by at least a quarter of their spread. So does a smooth extremum, but by little of the value itself.
-bool is_near_mean(double miss, double spread, double size) { return miss <= 0.2 * spread + 5e-3 * size; }
+bool is_near_mean(double miss, double spread, double size) {
+  return miss <= threshold::smooth_miss_of_spread * spread + threshold::smooth_miss_of_size * size;
+}
 
 double largest_entry(double velocity) { return std::abs(velocity); }
 double largest_entry(const Mat<3>& velocity) { return velocity.cwiseAbs().maxCoeff<Eigen::PropagateNaN>(); }
@@ -61,16 +57,18 @@ Course course_of(const Velocities& values, const Index* samples, const Velocity&
     std::tie(corners[k], middle[k]) = std::pair(values.get<Velocity>(samples[k]), 1.0 / N);
   const double size = largest_entry(centre);
   const double miss = largest_entry(Velocity(blend(corners, middle) - centre));
-  if (miss <= rounding_miss * size) return Course::linear;
+  if (miss <= threshold::rounding_miss * size) return Course::linear;
   double spread = 0;
   for (std::size_t edge = 0; edge < N * (N - 1) / 2; ++edge) {
     spread =
         std::max(spread, largest_entry(Velocity(corners[simplex_edges[edge][0]] - corners[simplex_edges[edge][1]])));
   }
   if (is_near_mean(miss, spread, size)) return Course::smooth;
-  // A linear slowness may be too steep for that test. Its samples inside a cell are off by about `inset`.
+  // A linear slowness may be too steep for that test. Its samples inside a cell are off by about
+  // `threshold::corner_inset`.
   const Velocity harmonic = CellVelocity<N, Velocity>::through(corners, true).at(middle);
-  return largest_entry(Velocity(harmonic - centre)) <= 10 * inset * size ? Course::smooth : Course::doubtful;
+  return largest_entry(Velocity(harmonic - centre)) <= 10 * threshold::corner_inset * size ? Course::smooth
+                                                                                           : Course::doubtful;
 }
 
 /// For a run of cells in an isotropic medium, with no obstacle. It is the common case, and quick.
@@ -80,7 +78,7 @@ bool all_are_linear(const Mesh& mesh, std::span<const double> speeds, Index firs
   for (const double centre : centres.speeds()) {
     double sum = 0;
     for (int k = 0; k < Corners; ++k) sum += speeds[*cell++];
-    if (!(std::abs(sum * (1.0 / Corners) - centre) < rounding_miss * centre)) return false;
+    if (!(std::abs(sum * (1.0 / Corners) - centre) < threshold::rounding_miss * centre)) return false;
   }
   return true;
 }
@@ -211,7 +209,7 @@ bool SampledMedium::is_continuous_at_corners(Index cell, const Velocities& insid
   if (!is_isotropic() || node_samples_ == 0 || is_blocked(cell)) return false;
   for (int k = 0; k < corners_; ++k) {
     const double speed = velocities_.speed(mesh_.cell(cell)[k]);
-    if (!(std::abs(inside.speed(first + k) - speed) < 100 * inset * speed)) return false;
+    if (!(std::abs(inside.speed(first + k) - speed) < 100 * threshold::corner_inset * speed)) return false;
   }
   return true;
 }
@@ -237,7 +235,8 @@ void SampledMedium::take_own_samples(Index cell, const Velocities& inside, Index
   if (!is_linear()) drop_bulges(cell, false);
   for (int k = 0; k < corners_; ++k) {
     if (is_smooth || k == 0) {
-      velocities_.append(is_smooth ? Mat<3>(centre + (inside.matrix(first + k) - centre) / (1 - inset)) : centre);
+      velocities_.append(
+          is_smooth ? Mat<3>(centre + (inside.matrix(first + k) - centre) / (1 - threshold::corner_inset)) : centre);
     }
     own_corner_samples_[cell * corners_ + k] = velocities_.size() - 1;
     is_split_[mesh_.cell(cell)[k]] = true;
@@ -249,7 +248,7 @@ bool SampledMedium::stops_at_a_corner(Index cell, const Velocities& inside, Inde
     // No path reaches a node where all speeds vanish, even if they only tend to zero there.
     const Index node = mesh_.cell(cell)[k];
     const bool vanishes = node < node_samples_ && !on_cut_[node] && velocities_.magnitude(node) == 0;
-    if (inside.magnitude(first + k) <= (vanishes ? 10 * inset * centre : 0)) return true;
+    if (inside.magnitude(first + k) <= (vanishes ? 10 * threshold::corner_inset * centre : 0)) return true;
   }
   return false;
 }
@@ -258,7 +257,8 @@ void SampledMedium::sample_inside(Coefficients& coefficients, const Velocities& 
                                   Warnings& warnings) {
   const auto near_corner = [&](Index i) {
     const Index cell = cells[i / corners_];
-    return std::pair(cell, between(mesh_.point(mesh_.cell(cell)[i % corners_]), centroid(mesh_, cell), inset));
+    return std::pair(
+        cell, between(mesh_.point(mesh_.cell(cell)[i % corners_]), centroid(mesh_, cell), threshold::corner_inset));
   };
   const Velocities inside =
       evaluate_sites(coefficients, static_cast<Index>(cells.size()) * corners_, near_corner, false);

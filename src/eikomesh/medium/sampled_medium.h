@@ -78,7 +78,7 @@ class SampledMedium {
   Index node_sample(Index node) const;
 
   /// Whether two samples at one node are the same but for rounding.
-  bool agree(Index a, Index b) const { return a == b || velocities_.contrast(a, b) < rounding_contrast; }
+  bool agree(Index a, Index b) const { return a == b || velocities_.contrast(a, b) < threshold::rounding_contrast; }
 
   Mat<3> velocity(Index cell, const Weights& weights) const;
   Mat<3> centre_velocity(Index cell) const;

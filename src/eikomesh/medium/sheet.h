@@ -2,7 +2,7 @@
 
 // A tensor b on a sheet with the unit normal n. See OnSurface for its two meanings.
 
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "eikomesh/mesh/simplex.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/simplex.h"
 
 namespace eikomesh {
 

@@ -1,12 +1,11 @@
 #include "eikomesh/medium/turning.h"
 
 #include <Eigen/Eigenvalues>
+#include "eikomesh/medium/thresholds.h"
 
 namespace eikomesh {
 
 double turning_ratio(const Mesh& mesh, const SampledMedium& medium) {
-  // Axes that turn by less than this across a cell stand still but for rounding, and the extrapolation of its samples.
-  constexpr double least_turn = 1e-7;
   if (medium.is_isotropic() || medium.is_constant_in_cells()) return 1;
   const Velocities& velocities = medium.velocities();
   bool is_diagonal = true;
@@ -22,7 +21,8 @@ double turning_ratio(const Mesh& mesh, const SampledMedium& medium) {
       if (is_marked(turns, medium.sample(cell, k))) continue;
       // Symmetric matrices commute if they share their axes.
       const Mat<3> product = first * velocities.matrix(medium.sample(cell, k));
-      if ((product - product.transpose()).norm() > least_turn * product.norm()) turns[medium.sample(cell, k)] = true;
+      if ((product - product.transpose()).norm() > threshold::least_turn_of_axes * product.norm())
+        turns[medium.sample(cell, k)] = true;
     }
   }
   double ratio = 1;

@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/sort_unique.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/sort_unique.h"
 
 namespace eikomesh {
 

@@ -8,8 +8,8 @@
 #include "eikomesh/error.h"
 #include "eikomesh/mesh/cut.h"
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

@@ -35,6 +35,9 @@ Point point_at(const Mesh& mesh, Index cell, const Weights& weights);
 /// A cell's corner, moved into the cell by a hair: where to evaluate a formula that jumps at the cell's edges.
 Point just_inside(const Mesh& mesh, Index cell, Index node);
 
+/// The facets that have one cell and do not lie on Sigma_0, as `mesh.dimension()` nodes each.
+std::vector<Index> boundary_facets(const Mesh& mesh);
+
 /// Marks the nodes on Sigma_0.
 std::vector<bool> nodes_on_cut(const Mesh& mesh);
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

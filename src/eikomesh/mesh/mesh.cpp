@@ -6,8 +6,8 @@
 #include <mutex>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

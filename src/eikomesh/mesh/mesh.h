@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "eikomesh/mesh/point.h"
+#include "eikomesh/support/point.h"
 
 namespace eikomesh {
 

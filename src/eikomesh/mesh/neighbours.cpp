@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "eikomesh/mesh/large_array.h"
-#include "eikomesh/mesh/parallel.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/large_array.h"
+#include "eikomesh/support/parallel.h"
 
 namespace eikomesh {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "eikomesh/mesh/parallel.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/parallel.h"
 
 namespace eikomesh {
 

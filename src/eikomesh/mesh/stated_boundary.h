@@ -1,6 +1,6 @@
 #pragma once
 
-#include "eikomesh/mesh/point.h"
+#include "eikomesh/support/point.h"
 
 namespace eikomesh {
 

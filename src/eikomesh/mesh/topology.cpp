@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "eikomesh/mesh/large_array.h"
+#include "eikomesh/mesh/geometry.h"
+#include "eikomesh/support/large_array.h"
 
 namespace eikomesh {
 

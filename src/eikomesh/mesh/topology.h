@@ -53,7 +53,4 @@ inline int corner_of(const Mesh& mesh, Index cell, Index node) {
 /// The first cell that has all these nodes, or no_index.
 Index cell_with(const Mesh& mesh, std::span<const Index> nodes);
 
-/// The facets that have one cell and do not lie on Sigma_0, as `mesh.dimension()` nodes each.
-std::vector<Index> boundary_facets(const Mesh& mesh);
-
 }  // namespace eikomesh

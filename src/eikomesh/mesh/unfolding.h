@@ -2,7 +2,7 @@
 
 #include <Eigen/Geometry>
 
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh {
 

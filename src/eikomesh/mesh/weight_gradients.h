@@ -1,7 +1,7 @@
 #pragma once
 
 #include "eikomesh/mesh/mesh.h"
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh {
 

@@ -4,7 +4,7 @@
 #include <tuple>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh::mesher {
 

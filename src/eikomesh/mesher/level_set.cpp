@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh::mesher {
 

@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "eikomesh/locator/locator.h"
-#include "eikomesh/mesh/simplex.h"
 #include "eikomesh/mesh/stated_boundary.h"
+#include "eikomesh/support/simplex.h"
 
 namespace eikomesh::mesher {
 

@@ -10,8 +10,8 @@
 #include <numbers>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/problem/detail/spelling.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/spelling.h"
 
 namespace eikomesh {
 

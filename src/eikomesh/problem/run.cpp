@@ -1,8 +1,8 @@
 #include "eikomesh/problem/run.h"
 
-#include "eikomesh/problem/detail/place.h"
-#include "eikomesh/problem/detail/spelling.h"
-#include "eikomesh/problem/detail/stopwatch.h"
+#include "eikomesh/support/place.h"
+#include "eikomesh/support/spelling.h"
+#include "eikomesh/support/stopwatch.h"
 
 namespace eikomesh {
 

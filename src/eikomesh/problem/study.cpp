@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "eikomesh/analysis/convergence.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 

@@ -4,7 +4,7 @@
 
 #include "eikomesh/mesh/mesh.h"
 #include "eikomesh/shading/image.h"
-#include "eikomesh/solver/source.h"
+#include "eikomesh/sources/source.h"
 
 namespace eikomesh::shading {
 

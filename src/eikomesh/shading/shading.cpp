@@ -4,9 +4,9 @@
 #include <cmath>
 #include <functional>
 
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/shading/checks.h"
 #include "eikomesh/solver/solver.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 namespace {

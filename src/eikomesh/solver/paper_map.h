@@ -4,10 +4,10 @@
 #include <span>
 #include <vector>
 
+#include "eikomesh/discretisation/options.h"
 #include "eikomesh/locator/locator.h"
 #include "eikomesh/medium/medium.h"
-#include "eikomesh/solver/options.h"
-#include "eikomesh/solver/source.h"
+#include "eikomesh/sources/source.h"
 
 namespace eikomesh {
 

@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
+#include "eikomesh/discretisation/options.h"
 #include "eikomesh/error.h"
 #include "eikomesh/mesh/mesh.h"
-#include "eikomesh/solver/options.h"
 
 namespace eikomesh {
 
@@ -23,7 +23,9 @@ struct FixedPointReport {
   bool step_condition_holds() const { return step_ratio < step_limit; }
 };
 
-class Reader;
+/// u between the nodes. It is private to the library.
+class Interpolant;
+using Reader = Interpolant;
 
 struct Solution {
   std::vector<double> u{};        ///< For each node; infinity where no path arrives.
@@ -42,7 +44,7 @@ struct Solution {
   std::optional<double> at(const Point& point) const;
 
   /// What `at` needs of the mesh, the medium and the sources. The solver sets it.
-  std::shared_ptr<const Reader> reader{};
+  std::shared_ptr<const Interpolant> reader{};
 
   /// The share of the reached nodes that took first-order steps. In second-order, those that had to fall back.
   double first_order_share = 1;

@@ -3,10 +3,10 @@
 #include <memory>
 #include <vector>
 
+#include "eikomesh/discretisation/options.h"
 #include "eikomesh/medium/medium.h"
-#include "eikomesh/solver/options.h"
 #include "eikomesh/solver/solution.h"
-#include "eikomesh/solver/source.h"
+#include "eikomesh/sources/source.h"
 
 namespace eikomesh {
 

@@ -9,8 +9,9 @@ import numpy as np
 from . import _native
 from ._arguments import Floats, encoded, instance, is_list, listed, try_numbers
 from ._errors import InputError
-from ._fields import Field, Interpolated, field, mesh_columns
+from ._fields import Field, Interpolated
 from ._mesh import Mesh
+from ._mesh_fields import field, mesh_columns
 
 Matrix: TypeAlias = Field | Sequence[Sequence[Field]]
 OnSurface: TypeAlias = Literal["project", "restrict"]

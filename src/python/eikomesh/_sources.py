@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arguments import encoded, floats, is_list, listed, whole_number, whole_numbers
 from ._errors import InputError
-from ._fields import Field, field
+from ._fields import Field
 from ._mesh import Mesh
+from ._mesh_fields import field
 
 
 class Source:

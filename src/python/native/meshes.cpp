@@ -1,13 +1,13 @@
 // Fields, meshes and the mesher.
 
-#include "eikomesh/io/detail/stored_labels.h"
-#include "eikomesh/io/formats/vtk_cells.h"
 #include "eikomesh/io/mesh_file.h"
 #include "eikomesh/io/outline_file.h"
+#include "eikomesh/io/stored_labels.h"
+#include "eikomesh/io/vtk_cells.h"
 #include "eikomesh/mesh/cut.h"
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/subdivide.h"
 #include "eikomesh/mesher/triangulate.h"
+#include "eikomesh/support/message.h"
 #include "python/native/bridge.h"
 
 namespace eikomesh::python {

@@ -5,7 +5,7 @@
 #include "eikomesh/analysis/path.h"
 #include "eikomesh/analysis/sensitivity.h"
 #include "eikomesh/io/vtk_writer.h"
-#include "eikomesh/problem/detail/groups.h"
+#include "eikomesh/problem/groups.h"
 #include "eikomesh/problem/problem.h"
 #include "eikomesh/shading/shading.h"
 #include "python/native/bridge.h"

@@ -8,18 +8,18 @@ namespace {
 template <std::size_t N>
 struct QuadraticFace {
   Scalars<N> u{};
-  std::array<Scalars<N>, N> sags{};
+  std::array<Scalars<N>, N> deflections{};
 
   double at(const Scalars<N>& weights) const {
     double value = blend(u, weights);
-    for (std::size_t i = 0; i < N; ++i) value -= 2 * weights[i] * blend(sags[i], weights);
+    for (std::size_t i = 0; i < N; ++i) value -= 2 * weights[i] * blend(deflections[i], weights);
     return value;
   }
 
   /// The tangent plane's values at the corners, up to a constant.
   Scalars<N> tangent(const Scalars<N>& weights) const {
     Scalars<N> values = u;
-    for (std::size_t i = 0; i < N; ++i) values[i] -= 4 * blend(sags[i], weights);
+    for (std::size_t i = 0; i < N; ++i) values[i] -= 4 * blend(deflections[i], weights);
     return values;
   }
 };
@@ -27,17 +27,18 @@ struct QuadraticFace {
 }  // namespace
 
 /// How far u at the middle of an edge lies below the mean of its ends.
-double ControlSearch::sag(Index cell, int one, int other) {
+double ControlSearch::deflection(Index cell, int one, int other) {
   const auto nodes = terrain_.mesh().cell(cell);
   const std::pair<Index, Index> edge = std::minmax(nodes[one], nodes[other]);
-  KnownSag& known = sags_[(31 * static_cast<std::size_t>(edge.first) + edge.second) % sags_.size()];
+  KnownDeflection& known =
+      deflections_[(31 * static_cast<std::size_t>(edge.first) + edge.second) % deflections_.size()];
   if (known.edge != edge) {
     Location middle{cell, {}};
     middle.weights[one] = middle.weights[other] = 0.5;
     const double u = solution_.reader->value(solution_, middle);
     known = {edge, u < infinity ? (solution_.u[edge.first] + solution_.u[edge.second]) / 2 - u : 0};
   }
-  return known.sag;
+  return known.deflection;
 }
 
 template <std::size_t N>
@@ -53,7 +54,7 @@ void ControlSearch::add_target(const Site& from, Index cell, const Mat<3>& slown
     u[i] = solution_.u[nodes[corners[i]]];
     whole = whole && u[i] < infinity;
     for (std::size_t j = 0; j < i; ++j) {
-      whole = whole && solution_.reader->start().joins(nodes[corners[i]], nodes[corners[j]]);
+      whole = whole && solution_.reader->initial().may_interpolate(nodes[corners[i]], nodes[corners[j]]);
       width = std::max(width, (offsets[i] - offsets[j]).norm());
     }
   }
@@ -78,7 +79,7 @@ ControlStep ControlSearch::step_to(const Site& from, const Target& target) {
     face.u[i] = solution_.u[nodes[target.corners[i]]];
     weights[i] = target.weights[i];
     for (std::size_t j = 0; j < i; ++j) {
-      face.sags[i][j] = face.sags[j][i] = sag(target.cell, target.corners[i], target.corners[j]);
+      face.deflections[i][j] = face.deflections[j][i] = deflection(target.cell, target.corners[i], target.corners[j]);
     }
   }
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "eikomesh/analysis/tracing/terrain.h"
-#include "eikomesh/mesh/simplex.h"
-#include "eikomesh/solver/reader.h"
+#include "eikomesh/solver/interpolant.h"
+#include "eikomesh/support/simplex.h"
 
 namespace eikomesh::tracing {
 
@@ -35,21 +35,21 @@ class ControlSearch {
     double margin;  ///< By how much the curvature of u could lower that.
   };
 
-  struct KnownSag {
+  struct KnownDeflection {
     std::pair<Index, Index> edge{no_index, no_index};
-    double sag = 0;
+    double deflection = 0;
   };
 
   template <std::size_t N>
   void add_target(const Site& from, Index cell, const Mat<3>& slowness, const std::array<int, N>& corners);
   template <std::size_t N>
   ControlStep step_to(const Site& from, const Target& target);
-  double sag(Index cell, int one, int other);
+  double deflection(Index cell, int one, int other);
 
   const Terrain& terrain_;
   const Solution& solution_;
   std::vector<Target> targets_;
-  std::array<KnownSag, 64> sags_{};  ///< Of recent edges, since each serves several steps.
+  std::array<KnownDeflection, 64> deflections_{};  ///< Of recent edges, since each serves several steps.
 };
 
 }  // namespace eikomesh::tracing

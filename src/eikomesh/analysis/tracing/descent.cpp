@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "eikomesh/analysis/tracing/control_step.h"
-#include "eikomesh/solver/geodesics/unfolded_ray.h"
+#include "eikomesh/sources/geodesics/unfolded_ray.h"
 
 namespace eikomesh::tracing {
 
@@ -17,15 +17,15 @@ constexpr std::size_t most_pieces_tried = 3;
 /// Where a search along edges got to: a node below the level, or a source.
 struct Detour {
   Route route;
-  std::optional<Homecoming> ending{};
+  std::optional<RouteToSource> ending{};
 };
 
 class Descent {
  public:
   Descent(const Terrain& terrain, const Solution& solution)
-      : terrain_(terrain), solution_(solution), start_(solution.reader->start()), control_(terrain, solution) {}
+      : terrain_(terrain), solution_(solution), initial_(solution.reader->initial()), control_(terrain, solution) {}
 
-  std::optional<Homecoming> run(const Site& from) {
+  std::optional<RouteToSource> run(const Site& from) {
     Route route{from};
     double level = infinity;
     std::unordered_map<Index, int> steps_in_cell;
@@ -33,7 +33,7 @@ class Descent {
       const Site here = route.end();
       const ControlStep step = control_.best_step(here, level);
       const bool may_step = step.total() < infinity && ++steps_in_cell[step.move.cell] <= most_steps_in_a_cell;
-      std::optional<Homecoming> ending;
+      std::optional<RouteToSource> ending;
       if (may_step) {
         ending = ending_at(here);
         // An ending is a path, whereas u is an estimate, so the ending wins a near tie.
@@ -50,7 +50,7 @@ class Descent {
       }
       if (ending) {
         route.append(ending->route);
-        return Homecoming{std::move(route), ending->g, ending->source};
+        return RouteToSource{std::move(route), ending->g, ending->source};
       }
       level = solution_.u[route.end().nodes[0]];
     }
@@ -58,14 +58,14 @@ class Descent {
 
  private:
   /// The end of a path at the site itself, if a source covers its face.
-  std::optional<Homecoming> ending_on_data(const Site& site) const {
-    Homecoming ending{{site}};
+  std::optional<RouteToSource> ending_on_data(const Site& site) const {
+    RouteToSource ending{{site}};
     double heaviest = 0;
     for (int i = 0; i < site.count; ++i) {
-      const auto seed = std::ranges::lower_bound(start_.prescribed(), site.nodes[i], {}, &Start::Seed::node);
-      if (seed == start_.prescribed().end() || seed->node != site.nodes[i]) return std::nullopt;
+      const auto seed = std::ranges::lower_bound(initial_.prescribed(), site.nodes[i], {}, &InitialFront::Seed::node);
+      if (seed == initial_.prescribed().end() || seed->node != site.nodes[i]) return std::nullopt;
       for (int j = 0; j < i; ++j) {
-        if (!start_.joins(site.nodes[i], site.nodes[j])) return std::nullopt;
+        if (!initial_.may_interpolate(site.nodes[i], site.nodes[j])) return std::nullopt;
       }
       ending.g += site.weights[i] * seed->arrival.u;
       if (site.weights[i] > heaviest)
@@ -78,7 +78,7 @@ class Descent {
   std::vector<std::pair<RayFoot, const SourcePiece*>> feet_near(const Site& site) const {
     std::vector<std::pair<RayFoot, const SourcePiece*>> feet;
     terrain_.for_each_cell_at(site, [&](Index cell) {
-      for (const SourcePiece* piece : start_.pieces_near(cell)) {
+      for (const SourcePiece* piece : initial_.pieces_near(cell)) {
         if (std::ranges::any_of(feet, [&](const auto& known) { return known.second == piece; })) continue;
         const RayFoot foot = ray_foot(*piece, site.point, terrain_.slowness(cell, terrain_.weights_in(cell, site)));
         if (foot.estimate < infinity) feet.emplace_back(foot, piece);
@@ -90,14 +90,14 @@ class Descent {
   }
 
   /// The shortest way from a site on a surface, if the sources' windows get there.
-  std::optional<Homecoming> ending_by_windows(const Site& site) const {
-    if (!start_.windows()) return std::nullopt;
+  std::optional<RouteToSource> ending_by_windows(const Site& site) const {
+    if (!initial_.windows()) return std::nullopt;
     Location place;
     terrain_.for_each_cell_at(site, [&](Index cell) { place = {cell, terrain_.weights_in(cell, site)}; });
     if (place.cell == no_index) return std::nullopt;
-    const UnfoldedPath path = unfolded_path(solution_.reader->setting(), *start_.windows(), place);
+    const UnfoldedPath path = unfolded_path(solution_.reader->discretisation(), *initial_.windows(), place);
     if (path.g == infinity) return std::nullopt;
-    Homecoming ending{{site}, path.g, path.source};
+    RouteToSource ending{{site}, path.g, path.source};
     for (const UnfoldedPath::Stretch& stretch : path.stretches) {
       const Site to = terrain_.site_at(Location{stretch.cell, stretch.to});
       ending.route.append(Move{to, stretch.cell, terrain_.cost_in(stretch.cell, ending.route.end(), to)});
@@ -106,17 +106,17 @@ class Descent {
   }
 
   /// The cheapest way to end a path at a site or straight from it.
-  std::optional<Homecoming> ending_at(const Site& site) const {
-    std::optional<Homecoming> best = ending_on_data(site);
+  std::optional<RouteToSource> ending_at(const Site& site) const {
+    std::optional<RouteToSource> best = ending_on_data(site);
     if (auto unfolded = ending_by_windows(site); unfolded && (!best || unfolded->total() < best->total()))
       best = std::move(unfolded);
     for (const auto& [foot, piece] : feet_near(site)) {
       const Point point = piece->count == 1 ? piece->corners[0] : to_point(to_vec(site.point) + foot.step);
-      for (const Location& place : solution_.reader->setting().locator.locate_all(point)) {
+      for (const Location& place : solution_.reader->discretisation().locator.locate_all(point)) {
         const double limit = best ? best->total() - foot.g : infinity;
         auto route = terrain_.straight_route(site, terrain_.site_at(place, point), limit);
         if (!route) continue;
-        best = Homecoming{std::move(*route), foot.g, piece->source};
+        best = RouteToSource{std::move(*route), foot.g, piece->source};
         break;
       }
     }
@@ -147,7 +147,7 @@ class Descent {
       });
     };
 
-    std::optional<Homecoming> ending = ending_at(from);
+    std::optional<RouteToSource> ending = ending_at(from);
     double best = ending ? ending->total() : infinity;
     Index goal = no_index;
     spread(from, no_index, 0);
@@ -181,13 +181,13 @@ class Descent {
 
   const Terrain& terrain_;
   const Solution& solution_;
-  const Start& start_;
+  const InitialFront& initial_;
   ControlSearch control_;
 };
 
 }  // namespace
 
-std::optional<Homecoming> descend(const Terrain& terrain, const Solution& solution, const Site& from) {
+std::optional<RouteToSource> descend(const Terrain& terrain, const Solution& solution, const Site& from) {
   return Descent(terrain, solution).run(from);
 }
 

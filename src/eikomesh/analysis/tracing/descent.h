@@ -6,7 +6,7 @@
 namespace eikomesh::tracing {
 
 /// A route that ends on a source.
-struct Homecoming {
+struct RouteToSource {
   Route route;
   double g = 0;
   Index source = no_index;
@@ -18,6 +18,6 @@ struct Homecoming {
 ///
 /// It ends on any data: each turn lowers u, by a step across a cell, of which each cell allows only a few, or else by
 /// a detour along edges to a node, which can therefore be the goal only once.
-std::optional<Homecoming> descend(const Terrain& terrain, const Solution& solution, const Site& from);
+std::optional<RouteToSource> descend(const Terrain& terrain, const Solution& solution, const Site& from);
 
 }  // namespace eikomesh::tracing

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "eikomesh/solver/flow/flow_reader.h"
+#include "eikomesh/solver/flow_interpolant.h"
 
 namespace eikomesh::tracing {
 
@@ -14,31 +14,35 @@ constexpr double direct_ray_slack = 1e-2;
 template <std::size_t N>
 class FlowTracer {
  public:
-  FlowTracer(const Solution& solution, const FlowReader<N>& reader)
-      : solution_(solution), reader_(reader), mesh_(reader.setting().mesh), field_(reader.flow().field) {}
+  FlowTracer(const Solution& solution, const FlowInterpolant<N>& interpolant)
+      : solution_(solution),
+        interpolant_(interpolant),
+        mesh_(interpolant.discretisation().mesh),
+        field_(interpolant.flow().field) {}
 
   std::optional<Path> run(Location here) {
     path_.points = {point_at(mesh_, here.cell, here.weights)};
-    double level = reader_.value(solution_, here);
+    double level = interpolant_.value(solution_, here);
     // Each step passes below at least one more node.
     for (Index steps = 0; steps <= mesh_.node_count(); ++steps) {
       if (const Jet data = field_.data_at(here); data.u < infinity) return finish(data.u, data.source);
-      const std::optional<DirectRay<N>> direct = reader_.direct_ray_to(here);
-      if (direct && (reader_.is_alone(*direct, here.cell) ||
+      const std::optional<DirectRay<N>> direct = interpolant_.direct_ray_to(here);
+      if (direct && (interpolant_.is_alone(*direct, here.cell) ||
                      direct->jet.u - level <= direct_ray_slack * (level - direct->jet.centre))) {
         append_reversed(*direct);
-        if (direct->jet.centre == field_.start().tip_value(direct->jet.source))
+        if (direct->jet.centre == field_.initial().origin_time(direct->jet.source))
           return finish(direct->jet.centre, direct->jet.source);
         std::tie(here, level) = std::pair(direct->origin, direct->jet.centre);
         continue;
       }
-      const FlowStep<N> step = reader_.step_from(here, level);
+      const FlowStep<N> step = interpolant_.step_from(here, level);
       if (step.jet.u == infinity) {
         if (!move_to_lowest_corner(here, level)) return std::nullopt;
         continue;
       }
       double time = 0;
-      for (const RayPoint<N>& point : FlowStepper<N>(field_, here, reader_.flow().tolerance, level).trail_of(step)) {
+      for (const RayPoint<N>& point :
+           FlowStepper<N>(field_, here, interpolant_.flow().tolerance, level).trail_of(step)) {
         append(point.cell, point.weights, point.time - std::exchange(time, point.time));
       }
       if (step.ends_on_sheet) return finish(step.foot_value, step.jet.source);
@@ -84,22 +88,22 @@ class FlowTracer {
     Location best;
     double least = infinity;
     double its_cost = 0;
-    for (const Location& place : reader_.setting().locator.locate_all(from)) {
-      if (!touches(mesh_, here, place.cell) || reader_.setting().medium.is_blocked(place.cell)) continue;
+    for (const Location& place : interpolant_.discretisation().locator.locate_all(from)) {
+      if (!touches(mesh_, here, place.cell) || interpolant_.discretisation().medium.is_blocked(place.cell)) continue;
       for (std::size_t k = 0; k < N; ++k) {
         const Index node = mesh_.cell(place.cell)[k];
         const Location corner = corner_location(place.cell, static_cast<int>(k));
-        const double cost = reader_.setting().medium.chord_cost(place.cell, place.weights, corner.weights,
-                                                                to_vec(mesh_.point(node)) - to_vec(from));
+        const double cost = interpolant_.discretisation().medium.chord_cost(place.cell, place.weights, corner.weights,
+                                                                            to_vec(mesh_.point(node)) - to_vec(from));
         if (field_[node].u < level && field_[node].u + cost < least) {
           std::tie(best, least, its_cost) = std::tuple(corner, field_[node].u + cost, cost);
         }
       }
     }
-    if (best.cell == no_index || reader_.setting().lacks_rank) return false;
+    if (best.cell == no_index || interpolant_.discretisation().lacks_rank) return false;
     append(best.cell, leading<N>(best.weights), its_cost);
     here = best;
-    level = reader_.value(solution_, best);
+    level = interpolant_.value(solution_, best);
     return true;
   }
 
@@ -112,7 +116,7 @@ class FlowTracer {
   }
 
   const Solution& solution_;
-  const FlowReader<N>& reader_;
+  const FlowInterpolant<N>& interpolant_;
   const Mesh& mesh_;
   const FlowField<N>& field_;
   Path path_;
@@ -120,15 +124,15 @@ class FlowTracer {
 
 template <std::size_t N>
 std::optional<Path> follow_flow_in(const Solution& solution, const Location& from) {
-  const auto* reader = dynamic_cast<const FlowReader<N>*>(solution.reader.get());
-  return reader != nullptr ? FlowTracer<N>(solution, *reader).run(from) : std::nullopt;
+  const auto* interpolant = dynamic_cast<const FlowInterpolant<N>*>(solution.reader.get());
+  return interpolant != nullptr ? FlowTracer<N>(solution, *interpolant).run(from) : std::nullopt;
 }
 
 }  // namespace
 
 std::optional<Path> follow_flow(const Solution& solution, const Location& from) {
-  return solution.reader->setting().mesh.dimension() == 2 ? follow_flow_in<3>(solution, from)
-                                                          : follow_flow_in<4>(solution, from);
+  return solution.reader->discretisation().mesh.dimension() == 2 ? follow_flow_in<3>(solution, from)
+                                                                 : follow_flow_in<4>(solution, from);
 }
 
 }  // namespace eikomesh::tracing

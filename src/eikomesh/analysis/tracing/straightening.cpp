@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "eikomesh/mesh/sort_unique.h"
+#include "eikomesh/support/sort_unique.h"
 
 namespace eikomesh::tracing {
 

@@ -42,14 +42,14 @@ Weights Terrain::weights_in(Index cell, const Site& site) const {
 }
 
 Mat<3> Terrain::slowness(Index cell, const Weights& weights) const {
-  const SampledMedium& medium = setting_.medium;
+  const SampledMedium& medium = discretisation_.medium;
   // A straight move cannot follow a single direction of travel that turns, so such a sigma is frozen in each cell.
-  const Mat<3> velocity = setting_.lacks_rank ? medium.centre_velocity(cell) : medium.velocity(cell, weights);
+  const Mat<3> velocity = discretisation_.lacks_rank ? medium.centre_velocity(cell) : medium.velocity(cell, weights);
   return medium.is_isotropic() ? Mat<3>(Mat<3>::Identity() / velocity(0, 0)) : slowness_matrix(velocity);
 }
 
 bool Terrain::jumps_at(const Site& site, Index one, Index other) const {
-  const SampledMedium& medium = setting_.medium;
+  const SampledMedium& medium = discretisation_.medium;
   for (int k = 0; k < site.count; ++k) {
     if (!medium.agree(medium.sample_at(one, site.nodes[k]), medium.sample_at(other, site.nodes[k]))) return true;
   }
@@ -59,8 +59,8 @@ bool Terrain::jumps_at(const Site& site, Index one, Index other) const {
 double Terrain::cost_in(Index cell, const Site& from, const Site& to) const {
   const Vec<3> step = to_vec(to.point) - to_vec(from.point);
   if (step.isZero(0)) return 0;
-  if (setting_.lacks_rank) return (slowness(cell, {}) * step).norm();
-  return setting_.medium.chord_cost(cell, weights_in(cell, from), weights_in(cell, to), step);
+  if (discretisation_.lacks_rank) return (slowness(cell, {}) * step).norm();
+  return discretisation_.medium.chord_cost(cell, weights_in(cell, from), weights_in(cell, to), step);
 }
 
 Move Terrain::move_between(const Site& from, const Site& to) const {
@@ -99,19 +99,8 @@ std::optional<Site> Terrain::exit_from(Index cell, const Site& site, Vec<3> step
     if (std::abs(upright.dot(normal)) < 0.05) return std::nullopt;
     step -= step.dot(normal) / upright.dot(normal) * upright;
   }
-  Location place{cell, weights_in(cell, site)};
-  const Weights rates = barycentric_rates(mesh_, cell, to_point(step));
-  const double largest = std::ranges::max(rates);
-  double fraction = 1;
-  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
-    if (!std::isfinite(rates[k])) return std::nullopt;
-    if (rates[k] >= -negligible * largest) continue;
-    if (place.weights[k] == 0) return std::nullopt;
-    fraction = std::min(fraction, -place.weights[k] / rates[k]);
-  }
-  if (fraction == 1) return std::nullopt;
-  for (int k = 0; k < mesh_.nodes_per_cell(); ++k) place.weights[k] += fraction * rates[k];
-  return site_at(place);
+  const std::optional<WalkEnd> end = walk_in_cell(mesh_, {cell, weights_in(cell, site)}, to_point(step));
+  return end && end->fraction < 1 ? std::optional(site_at(end->location)) : std::nullopt;
 }
 
 /// Along a step, to where it leaves the next cell after the one `behind`. Its cell is no_index at a wall.
@@ -122,7 +111,7 @@ Move Terrain::next_move(const Site& from, Index behind, const Vec<3>& step, cons
     const auto nodes = mesh_.cell(behind);
     const auto opposite = std::ranges::find_if(nodes, [&](Index node) { return from.weight_of(node) == 0; });
     cell = topology_.neighbour(behind, static_cast<int>(opposite - nodes.begin()));
-    if (cell != no_index && !setting_.medium.is_blocked(cell)) exit = exit_from(cell, from, step, upright);
+    if (cell != no_index && !discretisation_.medium.is_blocked(cell)) exit = exit_from(cell, from, step, upright);
   }
   if (!exit) {
     for_each_cell_at(from, [&](Index other) {

@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
+#include "eikomesh/discretisation/discretisation.h"
 #include "eikomesh/mesh/topology.h"
-#include "eikomesh/solver/setting.h"
 
 namespace eikomesh::tracing {
 
@@ -55,8 +55,8 @@ struct Route {
 /// A mesh and its medium, as a path sees them.
 class Terrain {
  public:
-  explicit Terrain(const Setting& setting)
-      : setting_(setting), mesh_(setting.mesh), topology_(setting.mesh.topology()) {}
+  explicit Terrain(const Discretisation& discretisation)
+      : discretisation_(discretisation), mesh_(discretisation.mesh), topology_(discretisation.mesh.topology()) {}
 
   const Mesh& mesh() const { return mesh_; }
 
@@ -72,11 +72,11 @@ class Terrain {
   template <typename Visit>
   void for_each_cell_at(const Site& site, const Visit& visit) const {
     for (const Index cell : topology_.cells_at(site.nodes[0])) {
-      if (holds(cell, site) && !setting_.medium.is_blocked(cell)) visit(cell);
+      if (holds(cell, site) && !discretisation_.medium.is_blocked(cell)) visit(cell);
     }
   }
 
-  bool is_on_wall(Index node) const { return setting_.is_on_wall(node); }
+  bool is_on_wall(Index node) const { return discretisation_.is_on_wall(node); }
 
   /// S^-1 at a place in a cell.
   Mat<3> slowness(Index cell, const Weights& weights) const;
@@ -106,7 +106,7 @@ class Terrain {
   Move next_move(const Site& from, Index behind, const Vec<3>& step, const Vec<3>& upright) const;
   std::optional<Site> exit_from(Index cell, const Site& site, Vec<3> step, const Vec<3>& upright) const;
 
-  const Setting& setting_;
+  const Discretisation& discretisation_;
   const Mesh& mesh_;
   const Topology& topology_;
 };

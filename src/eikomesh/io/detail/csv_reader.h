@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::io {
 

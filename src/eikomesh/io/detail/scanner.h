@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/point.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/point.h"
 
 namespace eikomesh::io {
 

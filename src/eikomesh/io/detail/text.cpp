@@ -5,7 +5,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::io {
 

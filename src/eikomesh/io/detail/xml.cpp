@@ -8,7 +8,7 @@
 
 #include "eikomesh/error.h"
 #include "eikomesh/io/input.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::io {
 

@@ -7,7 +7,7 @@
 #include "eikomesh/io/csv.h"
 #include "eikomesh/io/formats/pixel_grid.h"
 #include "eikomesh/io/outline_file.h"
-#include "eikomesh/mesh/repair.h"
+#include "eikomesh/mesh/repair/repair.h"
 
 // The parsers and printers behind the public functions. They work in memory, and their refusals do not name the file.
 namespace eikomesh::io {

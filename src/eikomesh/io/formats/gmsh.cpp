@@ -5,10 +5,10 @@
 #include <map>
 
 #include "eikomesh/io/detail/scanner.h"
-#include "eikomesh/io/detail/stored_labels.h"
 #include "eikomesh/io/detail/tags.h"
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/formats/formats.h"
+#include "eikomesh/io/stored_labels.h"
 
 namespace eikomesh::io {
 

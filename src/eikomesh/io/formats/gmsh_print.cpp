@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <map>
 
-#include "eikomesh/io/detail/stored_labels.h"
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/formats/formats.h"
-#include "eikomesh/mesh/repair_nodes.h"
+#include "eikomesh/io/stored_labels.h"
+#include "eikomesh/mesh/repair/nodes.h"
 
 namespace eikomesh::io {
 

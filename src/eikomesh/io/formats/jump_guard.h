@@ -5,7 +5,7 @@
 #include <cstdio>
 
 #include "eikomesh/error.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::io {
 

@@ -5,7 +5,7 @@
 #include "eikomesh/io/detail/scanner.h"
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/formats/formats.h"
-#include "eikomesh/mesh/repair_nodes.h"
+#include "eikomesh/mesh/repair/nodes.h"
 
 namespace eikomesh::io {
 

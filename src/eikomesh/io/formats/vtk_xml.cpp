@@ -16,7 +16,7 @@
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/detail/xml.h"
 #include "eikomesh/io/formats/formats.h"
-#include "eikomesh/io/formats/vtk_cells.h"
+#include "eikomesh/io/vtk_cells.h"
 
 namespace eikomesh::io {
 

@@ -6,7 +6,7 @@
 
 #include "eikomesh/error.h"
 #include "eikomesh/mesh/grid.h"
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::mesher {
 

@@ -11,7 +11,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "eikomesh/mesh/message.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::mesher {
 

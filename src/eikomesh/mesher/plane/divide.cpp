@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/mesher/plane/contour.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::mesher {
 

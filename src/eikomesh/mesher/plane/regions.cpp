@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "eikomesh/mesh/disjoint_sets.h"
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/mesher/plane/delaunay.h"
+#include "eikomesh/support/disjoint_sets.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::mesher {
 

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <tuple>
 
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/mesher/plane/proximity.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::mesher {
 

@@ -5,7 +5,6 @@
 #include <numbers>
 
 #include "eikomesh/mesh/cut.h"
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/mesher/edge_splits.h"
 #include "eikomesh/mesher/plane/delaunay.h"
 #include "eikomesh/mesher/plane/divide.h"
@@ -16,6 +15,7 @@
 #include "eikomesh/mesher/plane/sketch.h"
 #include "eikomesh/mesher/plane/snap.h"
 #include "eikomesh/mesher/stated_boundaries.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::mesher {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "eikomesh/mesh/vectors.h"
 #include "eikomesh/mesher/edge_splits.h"
 #include "eikomesh/mesher/volume/solid.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh::mesher {
 

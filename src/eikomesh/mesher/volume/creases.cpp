@@ -7,9 +7,9 @@
 #include <cmath>
 #include <map>
 
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/simplex.h"
 #include "eikomesh/mesher/volume/cubic_lattice.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/simplex.h"
 
 namespace eikomesh::mesher {
 

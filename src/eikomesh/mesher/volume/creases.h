@@ -1,7 +1,7 @@
 #pragma once
 
-#include "eikomesh/mesh/vectors.h"
 #include "eikomesh/mesher/volume/solid.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh::mesher {
 

@@ -15,9 +15,9 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/mesher/volume/closed_surface.h"
 #include "eikomesh/mesher/volume/cubic_lattice.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::mesher {
 

@@ -9,8 +9,8 @@
 #include <set>
 #include <utility>
 
-#include "eikomesh/mesh/simplex.h"
 #include "eikomesh/mesher/volume/wall_rules.h"
+#include "eikomesh/support/simplex.h"
 
 namespace eikomesh::mesher {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "eikomesh/mesh/vectors.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh::mesher {
 

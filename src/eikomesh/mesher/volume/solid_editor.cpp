@@ -3,8 +3,8 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 
-#include "eikomesh/mesh/simplex.h"
-#include "eikomesh/mesh/sort_unique.h"
+#include "eikomesh/support/simplex.h"
+#include "eikomesh/support/sort_unique.h"
 
 namespace eikomesh::mesher {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "eikomesh/mesh/topology.h"
-#include "eikomesh/mesh/vectors.h"
 #include "eikomesh/mesher/volume/solid.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh::mesher {
 

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "eikomesh/mesh/message.h"
-#include "eikomesh/mesh/sort_unique.h"
-#include "eikomesh/mesh/vectors.h"
 #include "eikomesh/mesher/edge_splits.h"
 #include "eikomesh/mesher/volume/creases.h"
+#include "eikomesh/support/message.h"
+#include "eikomesh/support/sort_unique.h"
+#include "eikomesh/support/vectors.h"
 
 namespace eikomesh::mesher {
 

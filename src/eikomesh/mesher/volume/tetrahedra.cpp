@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "eikomesh/mesh/disjoint_sets.h"
 #include "eikomesh/mesh/grid.h"
-#include "eikomesh/mesh/message.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/mesher/stated_boundaries.h"
 #include "eikomesh/mesher/volume/closed_surface.h"
 #include "eikomesh/mesher/volume/cubic_lattice.h"
 #include "eikomesh/mesher/volume/solid.h"
+#include "eikomesh/support/disjoint_sets.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh::mesher {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <map>
 
-#include "eikomesh/mesh/simplex.h"
+#include "eikomesh/support/simplex.h"
 
 namespace eikomesh::mesher {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "eikomesh/mesher/triangulate.h"
-#include "eikomesh/problem/detail/place.h"
 #include "eikomesh/problem/problem.h"
+#include "eikomesh/support/place.h"
 
 namespace eikomesh {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "eikomesh/problem/detail/place.h"
+#include "eikomesh/support/place.h"
 
 namespace eikomesh {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "eikomesh/problem/detail/spelling.h"
+#include "eikomesh/support/spelling.h"
 
 namespace eikomesh {
 

@@ -4,8 +4,8 @@
 #include "eikomesh/io/mesh_file.h"
 #include "eikomesh/io/raster_file.h"
 #include "eikomesh/mesh/geometry.h"
-#include "eikomesh/problem/detail/groups.h"
 #include "eikomesh/problem/detail/readers.h"
+#include "eikomesh/problem/groups.h"
 
 namespace eikomesh {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "eikomesh/io/csv.h"
-#include "eikomesh/problem/detail/groups.h"
 #include "eikomesh/problem/detail/readers.h"
+#include "eikomesh/problem/groups.h"
 
 namespace eikomesh {
 

@@ -1,0 +1,146 @@
+#include "eikomesh/marching/update/batch_update.h"
+
+#include "eikomesh/scheme/batches.h"
+
+namespace eikomesh {
+
+namespace {
+
+/// Moves the data of steps of one order between the mesh and the columns.
+template <int Dim, bool TakesJets>
+class BatchUpdate {
+ public:
+  BatchUpdate(const NodeUpdate<Dim>& update, StepColumns<Dim>& columns)
+      : update_(update),
+        stencil_(update.stencil()),
+        nodes_(update.nodes()),
+        points_(update.discretisation().mesh.points().data()),
+        speeds_(update.discretisation().medium.velocities().speeds().data()),
+        columns_(columns) {}
+
+  void run(std::vector<Index>& nodes, std::vector<Index>& stepped, std::vector<double>& values) {
+    const BatchKernels<Dim>& kernels = batch_kernels<Dim>().front();
+    std::size_t left = 0;
+    for (std::size_t first = 0; first < nodes.size(); first += column_length) {
+      const auto part = std::span(nodes).subspan(first, std::min(column_length, nodes.size() - first));
+      for (const Index node : part) prefetch(node);
+      std::size_t rows = 0;
+      for (const Index node : part) {
+        if (load(node, rows)) {
+          ++rows;
+        } else {
+          nodes[left++] = node;
+        }
+      }
+      if constexpr (TakesJets) {
+        kernels.jet_steps(columns_, rows, !update_.discretisation().medium.is_constant_in_cells());
+      } else {
+        kernels.first_order_steps(columns_, rows);
+      }
+      for (std::size_t row = 0; row < rows; ++row) {
+        const Index node = facets_[row].target_node();
+        // A rough facet in a volume may have a diffracted slope, which only JetReader::read can tell.
+        const bool is_rough = TakesJets && Dim == 3 && columns_.roughness[row] > threshold::least_diffracted_turn;
+        if (columns_.value[row] + columns_.gradient[0][row] < infinity && !is_rough) {
+          stepped.push_back(node);
+          values.push_back(note_step(node, row));
+        } else {
+          nodes[left++] = node;
+        }
+      }
+    }
+    nodes.resize(left);
+  }
+
+ private:
+  [[gnu::always_inline]] void prefetch(Index node) const {
+    for (const Index corner : stencil_.cell(update_.state(node).upwind_cell).nodes) {
+      __builtin_prefetch(&points_[corner]);
+      __builtin_prefetch(&update_.state(corner));
+      __builtin_prefetch(&nodes_.gradients[corner]);
+    }
+    __builtin_prefetch(&nodes_.sources[node]);
+    __builtin_prefetch(&nodes_.sides[node]);
+  }
+
+  /// Fills a row, unless the step needs more than the columns hold.
+  [[gnu::always_inline]] bool load(Index node, std::size_t row) {
+    const NodeState& state = update_.state(node);
+    const Facet<Dim> facet = facets_[row] = stencil_.facet(state.upwind_cell, node);
+    bool fits = all_hold(state.takes_jets == TakesJets, !facet.cell->is_barred, !facet.cell->is_steep,
+                         stencil_.unfolded(facet.number) == nullptr);
+    std::array<Index, Dim + 1> room;
+    const Index* samples = stencil_.samples(facet.number, room);
+    columns_.speed_at_target[row] = speeds_[samples[facet.target]];
+#pragma GCC unroll 3
+    for (int k = 0; k < Dim; ++k) {
+      const NodeState& corner = update_.state(facet.node(k));
+      fits = all_hold(fits, corner.value < infinity, !corner.is_at_source);
+      columns_.u[k][row] = corner.value;
+      columns_.to_target[k][row] = facet.to_target(k);
+      for (int j = 0; j < k; ++j) columns_.sides[simplex_edge(k, j)][row] = facet.side(k, j);
+      for (int axis = 0; axis < 3; ++axis)
+        columns_.edges[k][axis][row] = points_[node][axis] - points_[facet.node(k)][axis];
+      columns_.speed_at_corners[k][row] = speeds_[samples[facet.corners[k]]];
+    }
+    return fits && (!TakesJets || load_jets(facet, samples, row));
+  }
+
+  /// All the corners have values, so no other thread is writing their gradients.
+  [[gnu::always_inline]] bool load_jets(const Facet<Dim>& facet, const Index* samples, std::size_t row) {
+    const JetReader<Dim>& jets = update_.jets();
+    if (!nodes_.corners.empty() && nodes_.corners[facet.node(0)] != nodes_.corners[facet.node(1)]) return false;
+#pragma GCC unroll 3
+    for (int i = 0; i < Dim; ++i) {
+      if (nodes_.sources[facet.node(i)] != nodes_.sources[facet.node(0)]) return false;
+      if (!jets.gradient_holds(facet.node(i), samples[facet.corners[i]])) return false;
+      for (int j = 0; j < i; ++j) {
+        const Vec<3> edge = to_vec(points_[facet.node(j)]) - to_vec(points_[facet.node(i)]);
+        columns_.slopes[i][j][row] = jets.slope(facet.number, facet.corners[i], facet.corners[j], edge);
+        columns_.slopes[j][i][row] = jets.slope(facet.number, facet.corners[j], facet.corners[i], -edge);
+      }
+    }
+    columns_.least_contrast[row] = jets.least_contrast(facet.node(0));
+    columns_.origin_time[row] = jets.origin_time(facet.node(0));
+    columns_.overhang[row] = update_.overhang(*facet.cell);
+    return true;
+  }
+
+  [[gnu::always_inline]] double note_step(Index node, std::size_t row) const {
+    SimplexStep<Dim> found{
+        {.value = columns_.value[row], .roughness = columns_.roughness[row], .curvature = columns_.curvature[row]},
+        {columns_.gradient[0][row], columns_.gradient[1][row], columns_.gradient[2][row]}};
+    for (int k = 0; k < Dim; ++k) found.foot.weights[k] = columns_.weights[k][row];
+    const Step step = update_.finish(facets_[row], found, TakesJets);
+    update_.note_choice(node, step);
+    update_.note_arrival(node, step);
+    return step.arrival.u;
+  }
+
+  const NodeUpdate<Dim>& update_;
+  const Stencil<Dim>& stencil_;
+  const MarchNodes& nodes_;
+  const Point* points_;
+  const double* speeds_;
+  StepColumns<Dim>& columns_;
+  std::array<Facet<Dim>, column_length> facets_;
+};
+
+}  // namespace
+
+template <int Dim>
+void step_in_batches(const NodeUpdate<Dim>& update, std::vector<Index>& nodes, std::vector<Index>& stepped,
+                     std::vector<double>& values) {
+  assert(update.discretisation().medium.is_isotropic());
+  // Clearing the columns for each call would take as long as a small batch.
+  thread_local StepColumns<Dim> columns{};
+  const bool second_order = update.discretisation().options.scheme == Scheme::second_order;
+  if (second_order) BatchUpdate<Dim, true>(update, columns).run(nodes, stepped, values);
+  if (!second_order || update.stencil().has_unresolved_nodes())
+    BatchUpdate<Dim, false>(update, columns).run(nodes, stepped, values);
+}
+
+template void step_in_batches(const NodeUpdate<2>&, std::vector<Index>&, std::vector<Index>&, std::vector<double>&);
+template void step_in_batches(const NodeUpdate<3>&, std::vector<Index>&, std::vector<Index>&, std::vector<double>&);
+
+}  // namespace eikomesh

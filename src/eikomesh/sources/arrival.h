@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cmath>
+
+#include "eikomesh/sources/thresholds.h"
+#include "eikomesh/support/point.h"
+
+namespace eikomesh {
+
+/// How a front gets to a point.
+struct Arrival {
+  double u = infinity;
+  Point gradient{};
+  Index source = no_index;
+  /// A sample of the medium on the side of any interface where the gradient holds; no_index if it is not known.
+  Index side = no_index;
+  Index corner = no_index;  ///< The last node that the path may have bent around, where that is kept.
+  Index cell = no_index;    ///< On a surface, a cell in whose plane the gradient lies, if it has a side.
+};
+
+/// Bounds on u at a point.
+struct Bracket {
+  Arrival ray{};  ///< A path that can be travelled.
+  double least = -infinity;
+
+  /// Whether the ray is the answer.
+  bool is_tight() const { return least >= ray.u - threshold::bracket_rounding * std::abs(ray.u); }
+};
+
+}  // namespace eikomesh
