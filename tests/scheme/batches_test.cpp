@@ -44,7 +44,7 @@ void check_kernels() {
       for (std::size_t row = 0; row < rows; ++row)
         BOOST_REQUIRE_SMALL(columns->value[row] - hopf_lax(facets[row].costs(waves[row])).value, 1e-15);
 
-      kernels.jet_steps(*columns, rows, true);
+      kernels.jet_steps(*columns, rows, true, 0);
       for (std::size_t row = 0; row < rows; ++row) {
         const SimplexStep<N> single = facets[row].second_order_step(waves[row]);
         BOOST_REQUIRE(single.foot.is_constrained == (row % 4 == 3));

@@ -81,7 +81,7 @@ bool check_batched_step(Replay<Dim>& replay, Index node, Index number) {
   if (stepped.empty()) return false;
 
   BOOST_REQUIRE(!expected.is_constrained);
-  BOOST_REQUIRE(!expected.at_shock);
+  BOOST_REQUIRE(!expected.has_rival);
   BOOST_REQUIRE_SMALL(values[0] - expected.arrival.u, 1e-12 * expected.length);
   BOOST_REQUIRE_SMALL(distance(replay.nodes.gradients[node], expected.arrival.gradient), 1e-10);
   BOOST_REQUIRE(replay.nodes.sources[node] == expected.arrival.source);

@@ -40,6 +40,9 @@ inline constexpr int cells_next_to_wall = 4;
 /// step's cost depends on where in the cell its direction is judged, and no expansion about one place holds.
 inline constexpr double most_twist = 1;
 
+/// Below this ratio of speeds the axes matter little and may swap, so a wide cell's edges are not measured along them.
+inline constexpr double least_ratio_for_axes = 2;
+
 /// On Sigma_0 the ratio of speeds has no bound, so any twist above rounding is too much.
 inline constexpr double rounding_twist = 1e-3;
 
@@ -75,13 +78,15 @@ inline constexpr double contrast_of_cell_values = 0.02;
 /// Two controls that differ by more than this, which is 60 degrees, belong to different fronts.
 inline constexpr double controls_at_shock = 1;
 
-/// A node on a wall casts a shadow along an edge if its slope falls short by this share of the edge's cost.
+/// A node on a wall casts a shadow along an edge if its excess is so many times the other end's, which no smooth front
+/// allows, and more by this share of the edge's cost, which is above their noise.
+inline constexpr double diffracted_excess_ratio = 2;
 inline constexpr double least_diffracted_turn = 0.03;
 
 /// A step that is below its bound by less than this share of an edge keeps its gradient, which is the better one.
 inline constexpr double rounding_dip = 1e-9;
 
-/// A node lies in plain sight of its corner if the straight line explains its value to this share of an edge. That is
+/// A node lies in plain sight of its pivot if the straight line explains its value to this share of an edge. That is
 /// well above what ordinary steps add on a cone, and what it lets pass is as small.
 inline constexpr double sight_tolerance = 1e-6;
 

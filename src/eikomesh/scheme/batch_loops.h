@@ -30,11 +30,14 @@ class BatchLoops {
     }
   }
 
-  [[gnu::flatten]] static void jet_steps(StepColumns<N>& columns, std::size_t count, bool medium_varies) {
+  [[gnu::flatten]] static void jet_steps(StepColumns<N>& columns, std::size_t count, bool medium_varies,
+                                         double overhang_angle) {
     for (std::size_t row = 0; row < count; row += lanes) {
-      const Scalars<N, Real> guess = hopf_lax(costs(columns, row)).weights;
+      const CostSimplex<N, Real> lengths = costs(columns, row);
+      const Scalars<N, Real> guess = hopf_lax(lengths).weights;
       const MidpointRule<N, Real> rule(simplex(columns, row), guess, medium_varies);
-      store(jet_step(rule, jets(columns, row, rule.contrast()), guess, load(columns.overhang, row)), columns, row);
+      const Real overhang = overhang_of(lengths, overhang_angle);
+      store(jet_step(rule, jets(columns, row, rule.contrast()), guess, overhang), columns, row);
     }
   }
 

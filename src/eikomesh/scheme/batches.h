@@ -39,7 +39,6 @@ struct StepColumns : CostColumns<N> {
   std::array<Columns<N>, N> slopes;  ///< The gradient at corner i times the edge to corner j.
   Column least_contrast;
   Column origin_time;
-  Column overhang;
 
   // The SimplexStep.
   Columns<N> weights;
@@ -54,7 +53,7 @@ struct BatchKernels {
   std::string_view instructions;
   void (*hopf_lax_values)(CostColumns<N>& columns, std::size_t count);
   void (*first_order_steps)(StepColumns<N>& columns, std::size_t count);
-  void (*jet_steps)(StepColumns<N>& columns, std::size_t count, bool medium_varies);
+  void (*jet_steps)(StepColumns<N>& columns, std::size_t count, bool medium_varies, double overhang_angle);
 };
 
 /// Those that this processor can run, the fastest first. The last takes one step at a time, and runs anywhere.

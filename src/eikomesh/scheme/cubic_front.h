@@ -65,8 +65,10 @@ CubicFront<N, Real> fit_cubic_front(const FacetJets<N, Real>& jets) {
     Real at_j = cubic.excess_of_q(j, i, jets.excess[j][i]);
     const Real roughness = abs(at_i - at_j) / jets.length[i][j];
     front.roughness = select(is_nan(roughness), infinity, greater(front.roughness, roughness));
-    at_i = select(is_nan(at_i), select(is_nan(at_j), cubic.excess_of_q(i, j, 0), at_j), at_i);
-    at_j = select(is_nan(at_j), at_i, at_j);
+    if (in_any_lane(is_nan(roughness))) {
+      at_i = select(is_nan(at_i), select(is_nan(at_j), cubic.excess_of_q(i, j, 0), at_j), at_i);
+      at_j = select(is_nan(at_j), at_i, at_j);
+    }
     limit_excesses(at_i, at_j, jets.length[i][j] * lesser(cubic.stretch(i), cubic.stretch(j)));
     cubic.set_edge(edge, at_i, at_j);
   }

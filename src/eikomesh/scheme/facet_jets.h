@@ -27,7 +27,7 @@ struct FacetJets {
   using Table = std::array<Scalars<N, Real>, N>;
 
   Scalars<N, Real> u{};  ///< Infinite at a corner without a value.
-  /// From corner i to corner j. Minus infinity on a barred edge, which therefore counts as a shock.
+  /// From corner i to corner j. An unknown one on a barred edge is minus infinity, so that the edge counts as a shock.
   Table excess{};
   Table length{};     ///< The costs of the edges.
   Real contrast = 0;  ///< The relative change of the medium across the simplex.

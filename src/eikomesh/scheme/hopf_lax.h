@@ -30,7 +30,7 @@ struct CostSimplex {
 
 /// Equation 11 on an edge. The value is infinite unless the foot lies inside it.
 template <typename Real>
-SimplexOptimum<2, Real> interior_minimum(const CostSimplex<2, Real>& simplex) {
+[[gnu::always_inline]] inline SimplexOptimum<2, Real> interior_minimum(const CostSimplex<2, Real>& simplex) {
   const auto& [to_a, to_b] = simplex.to_target;
   const Real rise = simplex.u[1] - simplex.u[0];
   const Real gram = simplex.sides[0] * simplex.sides[0];
@@ -45,7 +45,7 @@ SimplexOptimum<2, Real> interior_minimum(const CostSimplex<2, Real>& simplex) {
 
 /// Equation 11 on a triangle a, b, c.
 template <typename Real>
-SimplexOptimum<3, Real> interior_minimum(const CostSimplex<3, Real>& simplex) {
+[[gnu::always_inline]] inline SimplexOptimum<3, Real> interior_minimum(const CostSimplex<3, Real>& simplex) {
   const auto& [to_a, to_b, to_c] = simplex.to_target;
   // The Gram matrix G of the edges from a, and their products with the step from a to the target.
   const Real bb = simplex.sides[0] * simplex.sides[0];
@@ -77,7 +77,7 @@ enum class Faces { all, at_first_corner };
 
 /// Equation 10. The sum is convex, so its minimum is the stationary point if that is inside, and else lies on a face.
 template <Faces Among = Faces::all, std::size_t N, typename Real>
-SimplexOptimum<N, Real> hopf_lax(const CostSimplex<N, Real>& simplex) {
+[[gnu::always_inline]] inline SimplexOptimum<N, Real> hopf_lax(const CostSimplex<N, Real>& simplex) {
   if constexpr (N == 1) {
     return {simplex.u[0] + simplex.to_target[0], {1}};
   } else {

@@ -6,6 +6,7 @@
 
 #include "eikomesh/scheme/arc_front.h"
 #include "eikomesh/scheme/cubic_front.h"
+#include "eikomesh/scheme/hopf_lax.h"
 #include "eikomesh/scheme/newton.h"
 
 namespace eikomesh {
@@ -25,7 +26,7 @@ struct Foot {
   std::size_t winner = 0;  ///< At a shock, the corner whose front came first.
 };
 
-/// `guess` is the first-order foot. Corners without a value, and barred edges, are left out.
+/// `guess` is the first-order foot. Corners without a value are left out. On a barred edge, each end has its own front.
 template <std::size_t N, typename Real>
 Foot<N, Real> best_foot(const FacetJets<N, Real>& jets, const StepCost<N, Real>& cost, const Scalars<N, Real>& guess,
                         const std::type_identity_t<Real>& overhang = 0);
@@ -98,7 +99,7 @@ template <std::size_t N, typename Real>
 Foot<N, Real> best_foot(const FacetJets<N, Real>& jets, const StepCost<N, Real>& cost, const Scalars<N, Real>& guess,
                         const std::type_identity_t<Real>& overhang) {
   if constexpr (N == 1) {
-    return {.value = jets.u[0] + cost.legs[0].norm() / (1 + cost.gains[0]), .weights = {1}, .is_constrained = true};
+    return {.value = jets.u[0] + cost.value_at({1}), .weights = {1}, .is_constrained = true};
   } else {
     if constexpr (is_single<Real>) {
       if (const auto unreached = std::ranges::find(jets.u, infinity); unreached != jets.u.end()) {
@@ -146,6 +147,13 @@ SimplexStep<N, Real> first_order_step(const StepSimplex<N, Real, Velocity>& simp
     step.foot.value = select(is_inside, foot.value, infinity);
   }
   return step;
+}
+
+/// How far below zero a weight of the foot may be, if the step is to turn by no more than this angle for it.
+template <std::size_t N, typename Real>
+Real overhang_of(const CostSimplex<N, Real>& simplex, double angle) {
+  return angle * lesser(least_of(simplex.to_target), least_of(simplex.sides)) /
+         greater(greatest_of(simplex.to_target), greatest_of(simplex.sides));
 }
 
 /// The second-order step, with the medium as `rule` expands it about the step from `guess`.

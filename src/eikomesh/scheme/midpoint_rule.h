@@ -25,6 +25,11 @@ struct StepCost {
 
   StepCost<N - 1, Real> face(std::size_t dropped) const { return {without(legs, dropped), without(gains, dropped)}; }
 
+  Real value_at(const Scalars<N, Real>& weights) const {
+    return blend(legs, weights).norm() / (1 + blend(gains, weights));
+  }
+
+  /// The same with its derivatives.
   Taylor<N, Real> at(const Scalars<N, Real>& weights) const {
     const Vec<3, Real> step = blend(legs, weights);
     const Real length = step.norm();
@@ -86,10 +91,10 @@ class MidpointRule {
   const Real& contrast() const { return contrast_; }
 
   Landing<Real> land(const Scalars<N, Real>& foot) const {
-    const Vec<3, Real> control = blend(cost_.legs, foot);
+    const Vec<3, Real> step = blend(cost_.legs, foot);
     const Real slowing = 1 / (1 + blend(cost_.gains, foot));
-    const Real length = control.norm();
-    const Vec<3, Real> straight = slowness_ * control * (slowing / length);
+    const Real length = step.norm();
+    const Vec<3, Real> straight = slowness_ * step * (slowing / length);
     if (!in_any_lane(is_expanded_)) return {straight};
 
     // Equation 23. Moving the target also moves the midpoint, which bends the ray.
@@ -109,7 +114,8 @@ class MidpointRule {
     const Real norm = (at_target_ * gradient).norm();
     const Real scale = select(all_hold(bends, abs(norm - 1) < threshold::most_rescaled_gradient), 1 / norm, 1);
 
-    // Equation 24: the third-order terms of the midpoint rule and of the ray's curvature.
+    // Equation 24: the third-order terms of the midpoint rule and of the ray's curvature, as an isotropic medium has
+    // them.
     const Real along = blend(gains_, foot);
     const Real relative = along * along / 2 - (middle_ * bend).squaredNorm() * (1.0 / 6);
     const Mask<Real> is_small = all_hold(bends, abs(relative) < threshold::most_ray_correction);

@@ -14,8 +14,8 @@ struct Arrival {
   Index source = no_index;
   /// A sample of the medium on the side of any interface where the gradient holds; no_index if it is not known.
   Index side = no_index;
-  Index corner = no_index;  ///< The last node that the path may have bent around, where that is kept.
-  Index cell = no_index;    ///< On a surface, a cell in whose plane the gradient lies, if it has a side.
+  Index pivot = no_index;  ///< The last node that the path bent around, where that is kept.
+  Index cell = no_index;   ///< On a surface, a cell in whose plane the gradient lies, if it has a side.
 };
 
 /// Bounds on u at a point.

@@ -1,7 +1,6 @@
 #include "eikomesh/support/point.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace eikomesh {
 
@@ -17,15 +16,6 @@ Box bounding_box(std::span<const Point> points) {
     }
   }
   return box;
-}
-
-double distance(const Point& a, const Point& b) {
-  const Point d{a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-  return std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
-}
-
-Point between(const Point& a, const Point& b, double t) {
-  return {a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1]), a[2] + t * (b[2] - a[2])};
 }
 
 }  // namespace eikomesh

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <span>
@@ -28,9 +29,14 @@ struct Box {
 /// The smallest box around the points; all zero if there are none.
 Box bounding_box(std::span<const Point> points);
 
-double distance(const Point& a, const Point& b);
+inline double distance(const Point& a, const Point& b) {
+  const Point d{a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+  return std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
+}
 
 /// The point (1 - t) a + t b.
-Point between(const Point& a, const Point& b, double t);
+inline Point between(const Point& a, const Point& b, double t) {
+  return {a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1]), a[2] + t * (b[2] - a[2])};
+}
 
 }  // namespace eikomesh

@@ -56,7 +56,7 @@ void BucketVisitor<Dim>::step_singly(Subdomain& subdomain, Index node) const {
   Step step = update_.step_from(facet, first_order);
   if (state.takes_jets) update_.look_beyond_border(node, step);
   if (!is_constrained && step.is_constrained && has_earlier_neighbour(node)) return subdomain.in_turn.push_back(node);
-  if (state.takes_jets && (step.is_constrained || step.at_shock)) update_.search_other_cells(node, false, step);
+  if (state.takes_jets && (step.is_constrained || step.has_rival)) update_.search_other_cells(node, false, step);
   update_.note_choice(node, step);
   update_.note_arrival(node, step);
   subdomain.stepped.push_back(node);

@@ -125,7 +125,7 @@ class March {
     if (state.takes_jets) {
       if (state.visits == 0 && step.cell != no_index) update_.look_beyond_border(node, step);
       // A first step that ends inside a smooth facet is the ray itself.
-      const bool is_certain = state.visits == 0 && !step.is_constrained && !step.at_shock && !state.is_seed;
+      const bool is_certain = state.visits == 0 && !step.is_constrained && !step.has_rival && !state.is_seed;
       if (!is_certain) update_.search_other_cells(node, state.is_seed && !state.is_at_source, step);
     }
     if (!state.is_seed) return step;

@@ -38,13 +38,15 @@ void measure_along_turning_axes(const Mesh& mesh, const std::array<Mat<3>, 3>& c
     const Mat<3>& s = corners[k];
     const std::complex<double> deviation((s(x, x) - s(y, y)) / 2, s(x, y));
     const double half_gap = std::sqrt(std::norm(deviation));
-    if (half_gap < (s(x, x) + s(y, y)) / 6) return;  // Below a ratio of 2 the axes matter little and may swap.
+    const double mean = (s(x, x) + s(y, y)) / 2;
+    if (mean + half_gap < threshold::least_ratio_for_axes * (mean - half_gap)) return;
     doubled_angles[k] = deviation / half_gap;
-    fast += shares[k] * ((s(x, x) + s(y, y)) / 2 + half_gap);
-    slow += shares[k] * ((s(x, x) + s(y, y)) / 2 - half_gap);
+    fast += shares[k] * (mean + half_gap);
+    slow += shares[k] * (mean - half_gap);
   }
   for (int k = 0; k < 3; ++k) {
-    if (std::norm(doubled_angles[k] + doubled_angles[(k + 1) % 3]) < 1) return;  // No midpoint direction to speak of.
+    // Axes that are over 60 degrees apart have no direction at their midpoint to speak of.
+    if (std::norm(doubled_angles[k] + doubled_angles[(k + 1) % 3]) < 1) return;
   }
   slow = std::max(slow, threshold::least_speed_share * fast);
   cell.measure_edges([&](int i, int j) {
@@ -57,7 +59,8 @@ void measure_along_turning_axes(const Mesh& mesh, const std::array<Mat<3>, 3>& c
     return std::sqrt((std::norm(edge) - across) / (fast * fast) + across / (slow * slow));
   });
   // Lengths that make no triangle allow steps along the edges only.
-  if (2 * std::ranges::max(cell.lengths) >= cell.lengths[0] + cell.lengths[1] + cell.lengths[2]) cell.is_barred = true;
+  if (2 * std::ranges::max(cell.lengths) >= cell.lengths[0] + cell.lengths[1] + cell.lengths[2])
+    cell.is_barred = cell.is_twisted = true;
 }
 
 }  // namespace

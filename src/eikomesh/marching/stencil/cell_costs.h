@@ -17,13 +17,4 @@ template <int Dim>
 void measure_costs(const Discretisation& discretisation, const std::array<Index, Dim + 1>& samples, Placement placement,
                    StencilCell<Dim>& cell);
 
-/// The common case of measure_costs, for one speed in all directions.
-template <int Dim>
-inline void measure_costs(std::span<const Point> points, double speed, StencilCell<Dim>& cell) {
-  const double slowness = 1 / speed;
-  std::array<Vec<3>, Dim + 1> corners;
-  for (int k = 0; k <= Dim; ++k) corners[k] = Eigen::Map<const Vec<3>>(points[cell.nodes[k]].data());
-  cell.measure_edges([&](int i, int j) { return slowness * (corners[i] - corners[j]).norm(); });
-}
-
 }  // namespace eikomesh

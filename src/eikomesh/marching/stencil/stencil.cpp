@@ -33,12 +33,12 @@ void name_corners(const Discretisation& discretisation, Index number, StencilCel
   cell.targets = discretisation.medium.is_blocked(number) ? 0 : (1 << (Dim + 1)) - 1;
 }
 
-/// Fills the stencil's cells from number `first` on.
+/// Fills the stencil's cells from number `first` on. This is measure_costs for its most common case.
 template <int Dim>
 [[gnu::flatten]] void measure_isotropic_cells(const Discretisation& discretisation, Index first,
                                               std::span<StencilCell<Dim>> cells) {
-  const std::span<const Point> points = discretisation.mesh.points();
-  const std::span<const double> speeds = discretisation.medium.velocities().speeds();
+  const Point* points = discretisation.mesh.points().data();
+  const double* speeds = discretisation.medium.velocities().speeds().data();
   std::array<Index, Dim + 1> room;
   for (Index i = 0; i < std::ssize(cells); ++i) {
     StencilCell<Dim>& cell = cells[i];
@@ -47,7 +47,10 @@ template <int Dim>
     const Index* samples = discretisation.medium.samples(first + i, room);
     double sum = speeds[samples[0]];
     for (int k = 1; k <= Dim; ++k) sum += speeds[samples[k]];
-    measure_costs(points, sum * (1.0 / (Dim + 1)), cell);
+    const double slowness = (Dim + 1) / sum;
+    std::array<Point, Dim + 1> corners;
+    for (int k = 0; k <= Dim; ++k) corners[k] = points[cell.nodes[k]];
+    cell.measure_edges([&](int a, int b) { return slowness * distance(corners[a], corners[b]); });
   }
 }
 
@@ -66,7 +69,8 @@ void measure_cells(const Discretisation& discretisation, const CutNormals& cut_n
   }
 }
 
-/// Scales a cell's lengths down to its highest speed. Any corner may then be lowered by a later one.
+/// Scales a cell's lengths down to its highest mean speed, so that they bound its costs from below, but for a change in
+/// the shape of the anisotropy. Any corner may then be lowered by a later one.
 template <int Dim>
 void mark_steep(const SampledMedium& medium, Index number, StencilCell<Dim>& cell) {
   const auto velocity = medium.in_cell<Dim + 1, Mat<3>>(number);

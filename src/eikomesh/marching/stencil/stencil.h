@@ -113,7 +113,7 @@ class Stencil {
 
   bool has_unresolved_nodes() const { return has_unresolved_nodes_; }
 
-  /// Whether a march is likely to find any, and so should keep the corners of its paths.
+  /// Whether a march is likely to find any, and so should keep the pivots of its paths.
   bool has_sight_lines() const { return has_sight_lines_; }
 
  private:

@@ -24,8 +24,8 @@ struct StencilCell {
   std::array<double, corners * Dim / 2> lengths{};
 
   static constexpr int edge(int i, int j) {
-    if constexpr (Dim == 2) return i + j - 1;
-    return i + j - (i == 0 || j == 0 ? 1 : 0);
+    // simplex_edge, without its branch.
+    return i + j - 1 + (Dim == 3 && (i == 3 || j == 3) ? 1 : 0);
   }
 
   double length(int i, int j) const { return lengths[edge(i, j)]; }
@@ -59,23 +59,22 @@ struct StencilCell {
       for (int j = 0; j < i; ++j) lengths[edge(i, j)] = cost(i, j);
     }
     // Twice the least product of two edges at a corner. In a triangle, that is the corner opposite the longest edge.
+    Scalars<edge_count(corners)> squares;
+    for (std::size_t k = 0; k < squares.size(); ++k) squares[k] = lengths[k] * lengths[k];
     double least = infinity;
-    double greatest = 0;
     for (int k = 2; k < corners; ++k) {
       for (int j = 1; j < k; ++j) {
         for (int i = 0; i < j; ++i) {
-          const double longest = greater(greater(length(i, j), length(i, k)), length(j, k));
-          const double squares =
-              length(i, j) * length(i, j) + length(i, k) * length(i, k) + length(j, k) * length(j, k);
-          least = lesser(least, squares - 2 * longest * longest);
-          greatest = greater(greatest, longest);
+          const double a = squares[edge(i, j)], b = squares[edge(i, k)], c = squares[edge(j, k)];
+          least = lesser(least, a + b + c - 2 * greater(greater(a, b), c));
         }
       }
     }
-    rise = static_cast<std::uint8_t>(least > 0 ? lesser(64 * least / (greatest * lengths[0]), 128) : 0);
+    rise = static_cast<std::uint8_t>(least > 0 ? lesser(64 * least / (greatest_of(lengths) * lengths[0]), 128) : 0);
     obtuse = 0;
-    for (int corner = 0; rise == 0 && corner < corners; ++corner) {
-      if (has_angle_wider_than(corner, -threshold::right_angle_rounding)) obtuse |= 1 << corner;
+    if (least >= 0) return;
+    for (int corner = 0; corner < corners; ++corner) {
+      obtuse |= static_cast<int>(has_angle_wider_than(corner, -threshold::right_angle_rounding)) << corner;
     }
   }
 

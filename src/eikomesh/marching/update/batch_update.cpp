@@ -1,5 +1,7 @@
 #include "eikomesh/marching/update/batch_update.h"
 
+#include <memory>
+
 #include "eikomesh/scheme/batches.h"
 
 namespace eikomesh {
@@ -13,9 +15,11 @@ class BatchUpdate {
   BatchUpdate(const NodeUpdate<Dim>& update, StepColumns<Dim>& columns)
       : update_(update),
         stencil_(update.stencil()),
+        cells_(stencil_.cells()),
         nodes_(update.nodes()),
         points_(update.discretisation().mesh.points().data()),
         speeds_(update.discretisation().medium.velocities().speeds().data()),
+        may_jump_(!update.discretisation().medium.is_sampled_at_nodes()),
         columns_(columns) {}
 
   void run(std::vector<Index>& nodes, std::vector<Index>& stepped, std::vector<double>& values) {
@@ -33,15 +37,16 @@ class BatchUpdate {
         }
       }
       if constexpr (TakesJets) {
-        kernels.jet_steps(columns_, rows, !update_.discretisation().medium.is_constant_in_cells());
+        kernels.jet_steps(columns_, rows, !update_.discretisation().medium.is_constant_in_cells(),
+                          update_.overhang_angle());
       } else {
         kernels.first_order_steps(columns_, rows);
       }
       for (std::size_t row = 0; row < rows; ++row) {
         const Index node = facets_[row].target_node();
         // A rough facet in a volume may have a diffracted slope, which only JetReader::read can tell.
-        const bool is_rough = TakesJets && Dim == 3 && columns_.roughness[row] > threshold::least_diffracted_turn;
-        if (columns_.value[row] + columns_.gradient[0][row] < infinity && !is_rough) {
+        const bool may_diffract = TakesJets && Dim == 3 && columns_.roughness[row] > threshold::least_diffracted_turn;
+        if (columns_.value[row] + columns_.gradient[0][row] < infinity && !may_diffract) {
           stepped.push_back(node);
           values.push_back(note_step(node, row));
         } else {
@@ -54,7 +59,7 @@ class BatchUpdate {
 
  private:
   [[gnu::always_inline]] void prefetch(Index node) const {
-    for (const Index corner : stencil_.cell(update_.state(node).upwind_cell).nodes) {
+    for (const Index corner : cells_[update_.state(node).upwind_cell].nodes) {
       __builtin_prefetch(&points_[corner]);
       __builtin_prefetch(&update_.state(corner));
       __builtin_prefetch(&nodes_.gradients[corner]);
@@ -66,7 +71,8 @@ class BatchUpdate {
   /// Fills a row, unless the step needs more than the columns hold.
   [[gnu::always_inline]] bool load(Index node, std::size_t row) {
     const NodeState& state = update_.state(node);
-    const Facet<Dim> facet = facets_[row] = stencil_.facet(state.upwind_cell, node);
+    const StencilCell<Dim>& cell = cells_[state.upwind_cell];
+    const Facet<Dim>& facet = *std::construct_at(&facets_[row], cell, state.upwind_cell, cell.corner_of(node));
     bool fits = all_hold(state.takes_jets == TakesJets, !facet.cell->is_barred, !facet.cell->is_steep,
                          stencil_.unfolded(facet.number) == nullptr);
     std::array<Index, Dim + 1> room;
@@ -89,20 +95,22 @@ class BatchUpdate {
   /// All the corners have values, so no other thread is writing their gradients.
   [[gnu::always_inline]] bool load_jets(const Facet<Dim>& facet, const Index* samples, std::size_t row) {
     const JetReader<Dim>& jets = update_.jets();
-    if (!nodes_.corners.empty() && nodes_.corners[facet.node(0)] != nodes_.corners[facet.node(1)]) return false;
+    double least_contrast = 0;
+    if (!nodes_.pivots.empty() && nodes_.pivots[facet.node(0)] != nodes_.pivots[facet.node(1)]) return false;
 #pragma GCC unroll 3
     for (int i = 0; i < Dim; ++i) {
       if (nodes_.sources[facet.node(i)] != nodes_.sources[facet.node(0)]) return false;
       if (!jets.gradient_holds(facet.node(i), samples[facet.corners[i]])) return false;
+      if (may_jump_) least_contrast = greater(least_contrast, jets.least_contrast(facet.node(i)));
       for (int j = 0; j < i; ++j) {
         const Vec<3> edge = to_vec(points_[facet.node(j)]) - to_vec(points_[facet.node(i)]);
         columns_.slopes[i][j][row] = jets.slope(facet.number, facet.corners[i], facet.corners[j], edge);
         columns_.slopes[j][i][row] = jets.slope(facet.number, facet.corners[j], facet.corners[i], -edge);
       }
     }
-    columns_.least_contrast[row] = jets.least_contrast(facet.node(0));
+    columns_.least_contrast[row] = least_contrast;
     columns_.origin_time[row] = jets.origin_time(facet.node(0));
-    columns_.overhang[row] = update_.overhang(*facet.cell);
+
     return true;
   }
 
@@ -119,9 +127,11 @@ class BatchUpdate {
 
   const NodeUpdate<Dim>& update_;
   const Stencil<Dim>& stencil_;
+  CellTable<Dim> cells_;
   const MarchNodes& nodes_;
   const Point* points_;
   const double* speeds_;
+  bool may_jump_;
   StepColumns<Dim>& columns_;
   std::array<Facet<Dim>, column_length> facets_;
 };

@@ -29,14 +29,15 @@ class JetReader {
   template <std::size_t N>
   FacetJets<N> read(Index number, const std::array<int, N>& corners, const Scalars<N>& u, double contrast) const {
     const StencilCell<Dim>& cell = stencil_.cell(number);
-    FacetJets<N> jets{.u = u, .contrast = std::max(contrast, least_contrast(cell.nodes[corners[0]]))};
+    FacetJets<N> jets{.u = u, .contrast = contrast};
     jets.origin_time = origin_time(cell.nodes[corners[std::ranges::min_element(u) - u.begin()]]);
     std::array<bool, N> holds{};
     for (std::size_t i = 0; i < N; ++i) {
       const Index node = cell.nodes[corners[i]];
       holds[i] = u[i] < infinity && gradient_holds(node, stencil_.sample(number, corners[i]));
+      jets.contrast = std::max(jets.contrast, least_contrast(node));
       jets.sources[i] = u[i] < infinity ? gradients_.sources[node] : no_index;
-      // Beyond an interface a front is no cone about its source.
+      // A front that is continued from an interface has been refracted, and is no cone about its source.
       jets.origin_times[i] = stencil_.is_on_interface(node) ? -infinity : initial_.origin_time(jets.sources[i]);
     }
     for (std::size_t i = 1; i < N; ++i) {
@@ -61,7 +62,7 @@ class JetReader {
     return jets;
   }
 
-  /// Whether a node's gradient is valid in a stencil cell that has this sample of the medium there.
+  /// The interface rule: whether a node's gradient is valid in a stencil cell that has this sample of the medium there.
   bool gradient_holds(Index node, Index sample) const {
     const Index side = gradients_.sides[node];
     if (side == sample) return true;
@@ -100,7 +101,8 @@ class JetReader {
   /// A node on a re-entrant edge has the gradient of the front that passes it. Into the shadow u rises more steeply
   /// than that, from the very start, and a cubic that began with the node's slope would dip.
   bool is_diffracted(Index node, double own_excess, double other_excess, double length) const {
-    return own_excess > 2 * std::abs(other_excess) + threshold::least_diffracted_turn * length &&
+    return own_excess > threshold::diffracted_excess_ratio * std::abs(other_excess) +
+                            threshold::least_diffracted_turn * length &&
            discretisation_.is_on_wall(node);
   }
 

@@ -34,21 +34,21 @@ struct Step {
   Index cell = no_index;  ///< None if the value is the initial front's.
   std::uint8_t support = 0;
   bool is_constrained = false;  ///< As in Foot.
-  bool at_shock = false;
-  bool is_sight_line = false;  ///< It goes on through the facet, straight to `arrival.corner` or to the source.
-  double length = 0;           ///< About its cost.
-  Scalars<3> foot{};           ///< The weights of the facet's corners.
+  bool has_rival = false;       ///< Two fronts or paths cross the facet, so another cell may hold a sooner one.
+  bool is_sight_line = false;   ///< It goes on through the facet, straight to `arrival.pivot` or to the source.
+  double length = 0;            ///< About its cost.
+  Scalars<3> foot{};            ///< The weights of the facet's corners.
 };
 
 /// The arrays of one march, each with an entry for every node.
 struct MarchNodes {
   /// The states are left to the caller to fill.
-  MarchNodes(const Discretisation& discretisation, bool keeps_corners)
+  MarchNodes(const Discretisation& discretisation, bool keeps_pivots)
       : states(discretisation.mesh.node_count()),
         gradients(large_array<Point>(discretisation.mesh.node_count())),
         sides(large_array(gradients.size(), no_index)),
         sources(large_array(gradients.size(), no_index)),
-        corners(large_array(keeps_corners ? gradients.size() : 0, no_index)),
+        pivots(large_array(keeps_pivots ? gradients.size() : 0, no_index)),
         bearings(large_array<double>(discretisation.polar_angles ? gradients.size() : 0)) {}
 
   UnfilledArray<NodeState> states;
@@ -56,7 +56,7 @@ struct MarchNodes {
   std::vector<Point> gradients;
   std::vector<Index> sides;
   std::vector<Index> sources;
-  std::vector<Index> corners;    ///< Empty unless there may be sight lines.
+  std::vector<Index> pivots;     ///< Empty unless there may be sight lines.
   std::vector<double> bearings;  ///< On a surface, the polar angle of -grad u.
   UpwindGraph upwind{};          ///< Empty unless it was asked for.
 };

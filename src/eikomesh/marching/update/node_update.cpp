@@ -40,7 +40,7 @@ NodeUpdate<Dim>::NodeUpdate(const Discretisation& discretisation, const Stencil<
       angles_(discretisation.polar_angles ? &*discretisation.polar_angles : nullptr),
       has_bulges_(!discretisation.medium.is_linear()),
       tolerances_{tolerance_of(discretisation, false), tolerance_of(discretisation, true)},
-      overhang_(std::min(std::sqrt(tolerances_[1]), threshold::most_overhang)) {}
+      overhang_angle_(std::min(std::sqrt(tolerances_[1]), threshold::most_overhang)) {}
 
 template <int Dim>
 SimplexOptimum<Dim> NodeUpdate<Dim>::first_order_foot(const Facet<Dim>& facet) const {
@@ -57,17 +57,17 @@ template <int Dim>
 Step NodeUpdate<Dim>::step_from(const Facet<Dim>& facet, const SimplexOptimum<Dim>& first_order) const {
   if (first_order.value == infinity) return {};
   const bool takes_jets = states_[facet.target_node()].takes_jets;
-  const bool keeps_corners = takes_jets && !nodes_.corners.empty();
+  const bool keeps_pivots = takes_jets && !nodes_.pivots.empty();
   std::optional<Step> step;
   if constexpr (Dim == 2) {
-    if (keeps_corners && !is_nan(costs(facet).sides[0]))
+    if (keeps_pivots && !is_nan(costs(facet).sides[0]))
       step = step_along_sight_line(discretisation_, stencil_, initial_, nodes_, facet);
   }
   if (!step) {
     step = discretisation_.medium.is_isotropic() ? take_step<double>(facet, first_order, takes_jets)
                                                  : take_step<Mat<3>>(facet, first_order, takes_jets);
   }
-  if (keeps_corners) note_corner(facet, *step);
+  if (keeps_pivots) note_pivot(facet, *step);
   return *step;
 }
 
@@ -80,14 +80,14 @@ Step NodeUpdate<Dim>::take_step(const Facet<Dim>& facet, const SimplexOptimum<Di
   if (takes_jets) {
     using Rule = MidpointRule<Dim, double, Velocity>;
     const Rule rule(simplex, first_order.weights, !discretisation_.medium.is_constant_in_cells());
-    Scalars<Dim> u;
-    for (int k = 0; k < Dim; ++k) u[k] = states_[facet.node(k)].value;
-    const FacetJets<Dim> jets = jets_.read(facet.number, facet.corners, u, rule.contrast());
-    step = jet_step(rule, jets, first_order.weights, overhang(*facet.cell));
+    const CostSimplex<Dim> lengths = costs(facet);
+    const FacetJets<Dim> jets = jets_.read(facet.number, facet.corners, lengths.u, rule.contrast());
+    const double overhang = overhang_of(lengths, overhang_angle_);
+    step = jet_step(rule, jets, first_order.weights, overhang);
     // Near a source the first-order foot is too far off to expand an anisotropic medium about.
     if (const Scalars<Dim> foot = step.foot.weights;
         !std::is_same_v<Velocity, double> && rule.contrast() > 0 && lies_far_from(foot, first_order.weights)) {
-      step = jet_step(Rule(simplex, foot, true), jets, foot, overhang(*facet.cell));
+      step = jet_step(Rule(simplex, foot, true), jets, foot, overhang);
     }
     // A step along a curve on which all speeds vanish has no cost at its midpoint.
     takes_jets = std::isfinite(step.foot.value + step.gradient.sum());
@@ -102,19 +102,19 @@ Step NodeUpdate<Dim>::take_step(const Facet<Dim>& facet, const SimplexOptimum<Di
 
 /// A path bends around the node that it comes straight from, if that is on a wall or an interface and the ray turns.
 template <int Dim>
-void NodeUpdate<Dim>::note_corner(const Facet<Dim>& facet, Step& step) const {
+void NodeUpdate<Dim>::note_pivot(const Facet<Dim>& facet, Step& step) const {
   if (!std::has_single_bit(step.support)) return;
   const Index end = facet.cell->nodes[std::countr_zero(step.support)];
   const Vec<3> gradient = to_vec(step.arrival.gradient);
-  const bool turns = (gradient - to_vec(nodes_.gradients[end])).norm() > overhang_ * gradient.norm();
+  const bool turns = (gradient - to_vec(nodes_.gradients[end])).norm() > overhang_angle_ * gradient.norm();
   const bool bends =
       turns && !stencil_.is_rough(end) && (stencil_.is_on_interface(end) || discretisation_.is_on_wall(end));
-  step.arrival.corner = bends ? end : nodes_.corners[end];
+  step.arrival.pivot = bends ? end : nodes_.pivots[end];
 }
 
 template <int Dim>
 void NodeUpdate<Dim>::look_beyond_border(Index node, Step& step) const {
-  if (!step.is_constrained || step.at_shock || std::popcount(step.support) != Dim - 1) return;
+  if (!step.is_constrained || step.has_rival || std::popcount(step.support) != Dim - 1) return;
   if (stencil_.is_wide(step.cell)) return;
   const unsigned shared = step.support | 1U << stencil_.cell(step.cell).corner_of(node);
   const Index beyond = discretisation_.mesh.topology().neighbour(step.cell, std::countr_one(shared));
@@ -122,7 +122,7 @@ void NodeUpdate<Dim>::look_beyond_border(Index node, Step& step) const {
   const Facet<Dim> facet = stencil_.facet(beyond, node);
   if (!facet.is_used() || greatest_of(costs(facet).u) == infinity) return;
   const Step other = step_across(facet);
-  if (!other.is_constrained && !other.at_shock && other.arrival.u <= step.arrival.u) step = other;
+  if (!other.is_constrained && !other.has_rival && other.arrival.u <= step.arrival.u) step = other;
 }
 
 template <int Dim>
@@ -146,7 +146,7 @@ template <int Dim>
 Upwind NodeUpdate<Dim>::upwind_of(Index node, const Step& step) const {
   Upwind upwind;
   if (step.is_sight_line) {
-    if (step.arrival.corner != no_index) upwind.add(step.arrival.corner, 1);
+    if (step.arrival.pivot != no_index) upwind.add(step.arrival.pivot, 1);
   } else if (step.cell != no_index) {
     const Facet<Dim> facet = stencil_.facet(step.cell, node);
     for (int k = 0; k < Dim; ++k) upwind.add(facet.node(k), step.foot[k]);

@@ -49,20 +49,19 @@ class NodeUpdate {
   Step step_from(const Facet<Dim>& facet, const SimplexOptimum<Dim>& first_order) const;
   Step step_across(const Facet<Dim>& facet) const { return step_from(facet, first_order_foot(facet)); }
 
-  /// How far outside the facet a foot may lie. Turning a step so little changes its cost by less than the tolerance.
-  double overhang(const StencilCell<Dim>& cell) const {
-    return overhang_ * least_of(cell.lengths) / greatest_of(cell.lengths);
-  }
+  /// A ray that passes outside its facet by less than this angle counts as inside. Turning a step so little changes its
+  /// cost by less than the tolerance.
+  double overhang_angle() const { return overhang_angle_; }
 
   /// Turns the scheme's step into the march's, and corrects it for what a simplex cannot know. Steps that were taken in
   /// a batch come in here.
   [[gnu::always_inline]] Step finish(const Facet<Dim>& facet, const SimplexStep<Dim>& found, bool takes_jets) const {
     const Foot<Dim>& foot = found.foot;
-    assert(are_barycentric(foot.weights, overhang_));
+    assert(are_barycentric(foot.weights, overhang_angle_));
     Step step{.arrival = {foot.value, to_point(found.gradient)},
               .cell = facet.number,
               .is_constrained = foot.is_constrained,
-              .at_shock = foot.at_shock};
+              .has_rival = foot.at_shock};
     int heaviest = 0;
     double lowest = infinity;
     for (int k = 0; k < Dim; ++k) {
@@ -74,7 +73,7 @@ class NodeUpdate {
     step.length = facet.to_target(heaviest);
     Arrival& arrival = step.arrival;
     arrival.source = nodes_.sources[facet.node(foot.at_shock ? foot.winner : heaviest)];
-    if (!nodes_.corners.empty()) arrival.corner = nodes_.corners[facet.node(heaviest)];
+    if (!nodes_.pivots.empty()) arrival.pivot = nodes_.pivots[facet.node(heaviest)];
     if (!takes_jets) return step;
 
     arrival.side = stencil_.sample(facet.number, facet.target);
@@ -117,7 +116,7 @@ class NodeUpdate {
     nodes_.gradients[node] = arrival.gradient;
     nodes_.sides[node] = arrival.side;
     nodes_.sources[node] = arrival.source;
-    if (!nodes_.corners.empty()) nodes_.corners[node] = arrival.corner;
+    if (!nodes_.pivots.empty()) nodes_.pivots[node] = arrival.pivot;
     if (angles_ != nullptr && arrival.side != no_index)
       nodes_.bearings[node] = angles_->of_direction(arrival.cell, node, -to_vec(arrival.gradient));
     if (!nodes_.upwind.empty()) nodes_.upwind[node] = upwind_of(node, step);
@@ -128,7 +127,7 @@ class NodeUpdate {
 
   template <typename Velocity>
   Step take_step(const Facet<Dim>& facet, const SimplexOptimum<Dim>& first_order, bool takes_jets) const;
-  void note_corner(const Facet<Dim>& facet, Step& step) const;
+  void note_pivot(const Facet<Dim>& facet, Step& step) const;
   Upwind upwind_of(Index node, const Step& step) const;
 
   const Discretisation& discretisation_;
@@ -140,7 +139,7 @@ class NodeUpdate {
   const PolarAngles* angles_;
   bool has_bulges_;
   std::array<double, 2> tolerances_;  ///< For first-order and for second-order steps.
-  double overhang_;
+  double overhang_angle_;
 };
 
 }  // namespace eikomesh

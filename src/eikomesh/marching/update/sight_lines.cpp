@@ -38,14 +38,14 @@ class TautPaths {
   /// The pivot that a node was reached straight from, if it was.
   std::optional<Pivot> before(const Pivot& pivot) const {
     if (pivot.node == no_index || pivot.source == no_index) return std::nullopt;
-    const Index corner = nodes_.corners[pivot.node];
-    const Pivot found = corner != no_index ? at_node(corner)
-                                           : Pivot{slowness_ * (to_vec(initial_.origin(pivot.source)) - target_),
-                                                   initial_.origin_time(pivot.source), no_index, pivot.source};
+    const Index last = nodes_.pivots[pivot.node];
+    const Pivot found = last != no_index ? at_node(last)
+                                         : Pivot{slowness_ * (to_vec(initial_.origin(pivot.source)) - target_),
+                                                 initial_.origin_time(pivot.source), no_index, pivot.source};
     return std::abs(found.value_at(pivot.place) - pivot.u) <= tolerance_ ? std::optional(found) : std::nullopt;
   }
 
-  /// Moves the end of a path from `end` to `point`, and lets it come off the corners that it no longer bends around.
+  /// Moves the end of a path from `end` to `point`, and lets it come off the pivots that it no longer bends around.
   Pivot pulled_taut(Pivot pivot, Vec<3> end, const Vec<3>& point) const {
     while (const std::optional<Pivot> earlier = before(pivot)) {
       const Vec<3> heading = pivot.place - earlier->place;
@@ -72,7 +72,7 @@ std::optional<Step> step_along_sight_line(const Discretisation& discretisation, 
   const Velocities& velocities = discretisation.medium.velocities();
   const std::array nodes_at{facet.node(0), facet.node(1)};
   if (std::max(nodes.states[nodes_at[0]].value, nodes.states[nodes_at[1]].value) == infinity) return std::nullopt;
-  const auto origin = [&](Index node) { return std::pair(nodes.corners[node], nodes.sources[node]); };
+  const auto origin = [&](Index node) { return std::pair(nodes.pivots[node], nodes.sources[node]); };
   if (origin(nodes_at[0]) == origin(nodes_at[1])) return std::nullopt;
   const Index sample = stencil.sample(facet.number, facet.target);
   for (const int corner : facet.corners) {
@@ -94,7 +94,7 @@ std::optional<Step> step_along_sight_line(const Discretisation& discretisation, 
     const Pivot& other = ends[1 - k];
     pivots[k] = paths.pulled_taut(*firsts[k], ends[k].place, Vec<3>::Zero());
     has_shadow = has_shadow || (paths.pulled_taut(*firsts[k], ends[k].place, other.place).value_at(other.place) <
-                                other.u - 2 * tolerance);
+                                other.u - 2 * tolerance);  // Each of the two values may be off by one.
   }
   const std::array values{pivots[0].value_at(Vec<3>::Zero()), pivots[1].value_at(Vec<3>::Zero())};
   Pivot pivot = pivots[(values[1] < values[0]) != has_shadow ? 1 : 0];
@@ -116,7 +116,7 @@ std::optional<Step> step_along_sight_line(const Discretisation& discretisation, 
               .support = static_cast<std::uint8_t>(end < 0 ? 1 << facet.corners[0] | 1 << facet.corners[1]
                                                            : 1 << facet.corners[end]),
               .is_constrained = end >= 0,
-              .at_shock = true,
+              .has_rival = true,
               .is_sight_line = true,
               .length = facet.to_target(nearer)};
 }
