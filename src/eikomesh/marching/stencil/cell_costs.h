@@ -12,7 +12,7 @@ struct Placement {
   const UnfoldedFacet* unfolded = nullptr;  ///< Of a wide cell on a surface.
 };
 
-/// Sets the lengths of a stencil cell whose nodes are set, and what follows from them.
+/// Sets the lengths of a stencil cell whose nodes are set, and whether it is twisted.
 template <int Dim>
 void measure_costs(const Discretisation& discretisation, const std::array<Index, Dim + 1>& samples, Placement placement,
                    StencilCell<Dim>& cell);

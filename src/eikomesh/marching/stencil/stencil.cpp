@@ -48,16 +48,14 @@ template <int Dim>
     double sum = speeds[samples[0]];
     for (int k = 1; k <= Dim; ++k) sum += speeds[samples[k]];
     const double slowness = (Dim + 1) / sum;
-    std::array<Point, Dim + 1> corners;
-    for (int k = 0; k <= Dim; ++k) corners[k] = points[cell.nodes[k]];
-    cell.measure_edges([&](int a, int b) { return slowness * distance(corners[a], corners[b]); });
+    const Index* nodes = &discretisation.mesh.cells()[(first + i) * (Dim + 1)];
+    cell.measure_edges([&](int a, int b) { return slowness * distance(points[nodes[a]], points[nodes[b]]); });
   }
 }
 
 template <int Dim>
-void measure_cells(const Discretisation& discretisation, const CutNormals& cut_normals, Index first,
-                   std::span<StencilCell<Dim>> cells) {
-  if (discretisation.medium.is_isotropic()) return measure_isotropic_cells(discretisation, first, cells);
+void measure_anisotropic_cells(const Discretisation& discretisation, const CutNormals& cut_normals, Index first,
+                               std::span<StencilCell<Dim>> cells) {
   auto on_cut = cut_normals.lower_bound(first);  // None of them is blocked.
   for (Index i = 0; i < std::ssize(cells); ++i) {
     name_corners(discretisation, first + i, cells[i]);
@@ -129,7 +127,13 @@ Stencil<Dim>::Stencil(const Discretisation& discretisation)
   std::vector<WideCells> wide(block_count(mesh_cell_count_));
   for_each_block(mesh_cell_count_, [&](Index first, Index last) {
     const auto cells = mesh_cells_.items().subspan(first, last - first);
-    measure_cells(discretisation, cut_normals, first, cells);
+    if (medium_.is_isotropic()) {
+      measure_isotropic_cells(discretisation, first, cells);
+    } else {
+      measure_anisotropic_cells(discretisation, cut_normals, first, cells);
+    }
+    // In a loop of its own, the processor overlaps the quotients of several cells.
+    for (StencilCell<Dim>& cell : cells) cell.measure_angles();
     for (Index cell = first; !steep.empty() && cell < last; ++cell) {
       if (is_marked(steep, cell)) mark_steep(medium_, cell, mesh_cells_[cell]);
     }

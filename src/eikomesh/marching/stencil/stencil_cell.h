@@ -52,12 +52,16 @@ struct StencilCell {
   /// The k-th corner of the facet opposite `target`.
   static constexpr int facet_corner(int target, int k) { return k < target ? k : k + 1; }
 
-  /// Sets the lengths and what follows from them; `cost` gives the cost of the step between two corners.
+  /// Sets the lengths; `cost` gives the cost of the step between two corners.
   template <typename Cost>
   void measure_edges(const Cost& cost) {
     for (int i = 1; i < corners; ++i) {
       for (int j = 0; j < i; ++j) lengths[edge(i, j)] = cost(i, j);
     }
+  }
+
+  /// Sets what follows from the lengths.
+  void measure_angles() {
     // Twice the least product of two edges at a corner. In a triangle, that is the corner opposite the longest edge.
     Scalars<edge_count(corners)> squares;
     for (std::size_t k = 0; k < squares.size(); ++k) squares[k] = lengths[k] * lengths[k];

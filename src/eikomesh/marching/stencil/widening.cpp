@@ -181,6 +181,7 @@ class AngleSplitter {
     }
     // Next to a curved Sigma_0 the twist does not fall as the mesh is refined, and only the mesh's cells converge.
     leaves_a_gap_ = leaves_a_gap_ || (part.cell.is_twisted && !mesh_.labels().cut_facets.empty());
+    part.cell.measure_angles();
     parts.cells.push_back(part);
     if (unfolds_) parts.unfolded.push_back(facet);
   }
