@@ -33,9 +33,6 @@ inline constexpr double most_widened_jump = 0.1;
 /// It ends where the medium has changed by this share, since its corners then no longer tell what lies between.
 inline constexpr double most_widened_change = 0.25;
 
-/// An angle is left whole if a barred part of it meets a wall within so many cells, or nodes there would lose rays.
-inline constexpr int cells_next_to_wall = 4;
-
 /// The twist is the angle by which the medium's axes turn across a cell, times the ratio of its speeds. Above 1, a
 /// step's cost depends on where in the cell its direction is judged, and no expansion about one place holds.
 inline constexpr double most_twist = 1;
@@ -95,7 +92,7 @@ inline constexpr double sight_tolerance = 1e-6;
 /// A bucket holds this share of the waiting nodes. On equilateral triangles, no node in the lower half of the front
 /// takes its value from another there. Tetrahedra and the long stencils of anisotropy leave less room.
 inline constexpr double bucket_share = 0.45;
-inline constexpr double obtuse_bucket_share = 0.25;
+inline constexpr double long_stencil_bucket_share = 0.25;
 
 /// Its ceiling is estimated from so many keys, and from one more for every so many waiting nodes.
 inline constexpr std::size_t least_surveyed_keys = 24;
@@ -186,9 +183,6 @@ inline constexpr int most_search_rays = 80;
 /// The secant method may lengthen a turn by this share, or shorten it by that. Beyond them its slope is noise.
 inline constexpr double longest_secant = 2;
 inline constexpr double shortest_secant = 0.9;
-
-/// Near the centre of a fan a turn moves the foot by less than this share, so a small turn does not prove a hit.
-inline constexpr double least_spreading = 0.1;
 
 /// Rays bend, and the pieces of a curved source meet at angles, so a piece also counts this share beyond its border.
 inline constexpr double piece_overlap = 0.05;
@@ -283,6 +277,8 @@ inline constexpr double longest_streamline = 20;
 
 /// The lists of cells would take 4 GB beyond this.
 inline constexpr double most_cells_in_reach = 1e9;
+/// That is foreseen from the nodes so far, as if they were at least so many, since the first may be untypical.
+inline constexpr int least_sampled_nodes = 100;
 
 // Reading u between the nodes
 

@@ -28,7 +28,7 @@ double first_zero(double start, double first, double middle, double last) {
       continue;
     }
     // False position, in its Illinois form.
-    for (int round = 0; round < 30 && std::abs(at_high) > threshold::exit_precision; ++round) {
+    for (int round = 0; round < threshold::most_exit_rounds && std::abs(at_high) > threshold::exit_precision; ++round) {
       const double next = high - at_high * (high - low) / (at_high - at_low);
       const double at_next = height(next);
       std::tie(low, at_low) = at_next * at_high < 0 ? std::pair(high, at_high) : std::pair(low, at_low / 2);
@@ -98,7 +98,7 @@ template <std::size_t N>
 int Ray<N>::facet_behind(const Rate& rate) const {
   const double fastest = std::ranges::max(rate.weights);
   int found = -1;
-  double best = 0;
+  std::pair best(false, -infinity);
   for (int k = 0; k < static_cast<int>(N); ++k) {
     const double weight = point_.weights[k];
     if (weight > threshold::weight_on_facet) continue;
@@ -106,8 +106,9 @@ int Ray<N>::facet_behind(const Rate& rate) const {
     const bool is_out = level == -threshold::yielding_depth ? weight <= level
                                                             : weight < -2 * threshold::grazing_depth ||
                                                                   rate.weights[k] < -threshold::least_headway * fastest;
-    const double urgency =
-        (cell_->neighbours[k] == no_index ? 1 : 100) - weight - rate.weights[k] / fastest * threshold::grazing_depth;
+    // A facet with a cell beyond it goes before a wall, and then the one that the ray is further through.
+    const std::pair urgency(cell_->neighbours[k] != no_index,
+                            -weight - rate.weights[k] / fastest * threshold::grazing_depth);
     if (is_out && urgency > best) std::tie(found, best) = std::pair(k, urgency);
   }
   return found;
@@ -160,7 +161,7 @@ double Ray<N>::choose_span(std::array<Rate, 4>& stages, const Scalars<N>& height
     for (std::size_t k = 0; k < N; ++k)
       swerve = std::max(swerve, span * std::abs(stages[stage].weights[k] - stages[0].weights[k]));
     if (!(swerve > threshold::most_swerve)) continue;
-    span *= std::max(0.1, std::sqrt(threshold::most_swerve / swerve / 3));
+    span *= std::max(threshold::least_kept_span, std::sqrt(threshold::most_swerve / swerve / 3));
     stage = 0;
   }
   return span;

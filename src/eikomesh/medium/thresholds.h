@@ -132,6 +132,8 @@ inline constexpr double most_turning = 0.3;
 /// Nor may its pace across the cell change by more than this, in cells for the whole step. A ray across the fibres that
 /// turns a little runs off along them, and would leave the cell that its polynomial holds in.
 inline constexpr double most_swerve = 0.3;
+/// One try cuts a step to no less than this share, since the swerve of one that is far too long says little.
+inline constexpr double least_kept_span = 0.1;
 
 /// A ray is not refracted where the medium changes |S p| by less than this; that costs its square. Neighbouring
 /// triangles of a surface differ by a little, and would reflect grazing rays.
@@ -149,6 +151,8 @@ inline constexpr double least_headway = 0.01;
 /// A weight below this puts a ray on the facet, and its exit is found to within this many cell heights.
 inline constexpr double weight_on_facet = 1e-12;
 inline constexpr double exit_precision = 1e-10;
+/// Bounds the search for that place, which takes about five rounds.
+inline constexpr int most_exit_rounds = 30;
 
 /// A Runge-Kutta step aims this far past the cell's border, so that its dense output holds the crossing.
 inline constexpr double exit_overshoot = 0.1;

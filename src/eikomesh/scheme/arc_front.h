@@ -57,8 +57,7 @@ class ArcFront {
     const double shift = weights[1] - arc_end_;
     const double half_slope = radius_ * turn_.slopes[arc_end_] + turn_.squared_length * shift;
     const double growth = (radius_ * turn_.slopes[arc_end_] + half_slope) * shift;
-    const double radius =
-        sqrt(std::max(radius_ * radius_ + growth, threshold::least_squared_radius * turn_.squared_length));
+    const double radius = sqrt(std::max(radius_ * radius_ + growth, threshold::least_divisor));
     const double slope = half_slope / radius;
     const int straight_end = 1 - arc_end_;
     const double straight_slope = turn_.slopes[straight_end];

@@ -24,8 +24,7 @@ Real front_curvature(const FacetJets<N, Real>& jets, const Real& base) {
     }
   }
   const Real& width = jets.length[0][1];
-  const Real fitted =
-      select(all_hold(excess > 0, spread > threshold::least_front_radius * excess * width), excess / spread, 0);
+  const Real fitted = select(all_hold(excess > 0, spread > 0), excess / spread, 0);
   // A varying medium blurs the fit, which matters near a point source. Unless it points to a nearer fan, g is better.
   const Real radius = base - jets.origin_time;
   const Mask<Real> fit_says_little =

@@ -20,16 +20,16 @@ struct Kruzkov {
   double u_of(double v) const { return offset - scale * std::log(v); }
 };
 
-/// The paper's map T at one node (equation 7), given V at the best foot point. `step` is h / scale.
-inline double mapped_value(double at_foot, double step) { return at_foot / (1 + step); }
+/// The paper's map T at one node (equation 7), given V at the best foot point. `scaled_step` is h / scale.
+inline double mapped_value(double at_foot, double scaled_step) { return at_foot / (1 + scaled_step); }
 
 /// The V at a foot point that the map takes to this value. Only a higher one raises the node.
-inline double foot_value_for(double mapped, double step) { return (1 + step) * mapped; }
+inline double foot_value_for(double mapped, double scaled_step) { return (1 + scaled_step) * mapped; }
 
 /// The fixed point of that map for one foot point, which may give the node itself a weight (equation 9). The arguments
 /// are the sums of lambda_j V_j and of lambda_j over the other nodes.
-inline double solved_for_own_weight(double others, double their_weight, double step) {
-  return others / (their_weight + step);
+inline double solved_for_own_weight(double others, double their_weight, double scaled_step) {
+  return others / (their_weight + scaled_step);
 }
 
 /// The highest value of a linear function on the part of a simplex in the unit ball, which is the set of controls

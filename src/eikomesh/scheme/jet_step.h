@@ -70,8 +70,8 @@ Foot<N> foot_on_border(const FacetJets<N>& jets, const StepCost<N>& cost, const 
     for (std::size_t k = 0; k < N; ++k) {
       if (stopped.aim[k] <= 0) try_face(jets, cost, stopped.weights, k, best);
     }
-    // A round that points outward does not prove that the answer is on that edge; only a foot inside the edge does.
-    if (greatest_of(best.weights) < 1) return best;
+    // A foot inside an edge that the round pointed through is taken for the answer. One at a corner says less.
+    if (best.value < infinity && greatest_of(best.weights) < 1) return best;
     for (std::size_t k = 0; k < N; ++k) {
       if (stopped.aim[k] > 0 && best.weights[k] == 0) try_face(jets, cost, best.weights, k, best);
     }
@@ -133,6 +133,12 @@ struct SimplexStep {
   Foot<N, Real> foot;
   Vec<3, Real> gradient;
 };
+
+/// Not for a lane that a batch leaves out, nor along a curve on which all speeds vanish: its midpoint has no cost.
+template <std::size_t N>
+bool is_finite(const SimplexStep<N>& step) {
+  return std::isfinite(step.foot.value + step.gradient.sum());
+}
 
 /// The first-order step to a foot that hopf_lax found. Its gradient is that of the straight ray.
 template <std::size_t N, typename Real, typename Velocity>

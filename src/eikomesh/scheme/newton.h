@@ -11,16 +11,16 @@ namespace eikomesh {
 
 template <std::size_t N, typename Real>
 struct NewtonResult {
-  Real value = infinity;
+  Real value = infinity;  ///< If the rounds run out, it is that of the last point that was tried, and so too high.
   Scalars<N, Real> weights{};
   Mask<Real> is_inside = false;  ///< Otherwise it was stopped by the border, and the minimum is to be sought there.
   Scalars<N, Real> aim{};        ///< On a triangle, where its last round would have gone.
 };
 
-/// Whether a round that lowers the sum by gain / 2 turns the step so little that the next would not matter.
+/// Whether a round that lowers the sum by decrement / 2 turns the step so little that the next would not matter.
 template <typename Real>
-Mask<Real> has_settled(const Real& gain, const Real& cost) {
-  return gain <= threshold::settled_angle * threshold::settled_angle * cost;
+Mask<Real> has_settled(const Real& decrement, const Real& cost) {
+  return decrement <= threshold::settled_angle * threshold::settled_angle * cost;
 }
 
 /// The foot of the straight ray from the centre of the front's curvature. It is the answer for a cone in a constant
@@ -33,13 +33,14 @@ Real foot_towards_centre(const FacetJets<2, Real>& jets, const StepCost<2, Real>
   const Real slope = rise - jets.excess[0][1];
   const Real turn = jets.excess[0][1] + jets.excess[1][0];
   const Real radius = squared_length - rise * (rise + jets.excess[1][0]);  // Times `turn`.
+  // The target and the centre lie on opposite sides of the edge, so their heights above it divide the way between them.
   const Real along = -cost.legs[0].dot(edge);
   const Real target_height = sqrt(cost.legs[0].squaredNorm() * squared_length - along * along);
   const Real centre_height = radius * sqrt(squared_length - slope * slope);
   const Real weight = (along * centre_height - radius * slope * target_height) /
                       (squared_length * (centre_height + turn * target_height));
-  const Mask<Real> is_plausible = all_hold(radius > 0, abs(weight - fallback) < threshold::farthest_first_guess);
-  return select(is_plausible, clamped(weight, 0, 1), fallback);
+  // The weight is NaN where a slope is unknown.
+  return select(all_hold(radius > 0, !is_nan(weight)), clamped(weight, 0, 1), fallback);
 }
 
 /// On an edge, from this weight of corner 1. A round that leaves the bracket around the minimum halves it instead.
@@ -92,11 +93,12 @@ NewtonResult<3, Real> minimise(const Front& front, const StepCost<3, Real>& cost
         u.hessian + step.hessian, threshold::least_hessian_share * step.hessian.determinant());
     const Mat<2, 2, Real> hessian = step.hessian + u.hessian * select(is_convex, 1, 0);
     Vec<2, Real> shift = -(hessian.inverse() * slope);
-    const Real gain = -slope.dot(shift);
-    const Mask<Real> is_sound = all_hold(is_positive_definite<Real>(hessian, 0), gain < infinity);
+    const Real decrement = -slope.dot(shift);
+    const Mask<Real> is_sound = all_hold(is_positive_definite<Real>(hessian, 0), decrement < infinity);
     // The cost is far from quadratic once the step turns by much.
-    const Real most_gain = threshold::most_turn_in_round * threshold::most_turn_in_round * step.value;
-    if (in_any_lane(gain > most_gain)) shift *= select(gain > most_gain, sqrt(most_gain / gain), 1);
+    const Real most_decrement = threshold::most_turn_in_round * threshold::most_turn_in_round * step.value;
+    if (in_any_lane(decrement > most_decrement))
+      shift *= select(decrement > most_decrement, sqrt(most_decrement / decrement), 1);
 
     Scalars<3, Real> aim{weights[0] - shift.sum(), weights[1] + shift[0], weights[2] + shift[1]};
     assign_where(!is_sound, aim, {-1, -1, -1});
@@ -105,9 +107,9 @@ NewtonResult<3, Real> minimise(const Front& front, const StepCost<3, Real>& cost
     for (std::size_t k = 0; k < 3 && in_any_lane(leaves); ++k) {
       share = select(aim[k] < -overhang, lesser(share, (weights[k] + overhang) / (weights[k] - aim[k])), share);
     }
-    const Mask<Real> settles = all_hold(!leaves, has_settled(gain, step.value));
-    const Mask<Real> moves = all_hold(is_open, is_sound, share >= threshold::least_headway_on_triangle);
-    result.value = select(is_open, u.value + step.value - select(settles, gain / 2, 0), result.value);
+    const Mask<Real> settles = all_hold(!leaves, has_settled(decrement, step.value));
+    const Mask<Real> moves = all_hold(is_open, is_sound, share > 0);
+    result.value = select(is_open, u.value + step.value - select(settles, decrement / 2, 0), result.value);
     assign_where(is_open, result.aim, aim);
     for (std::size_t k = 0; k < 3; ++k) {
       weights[k] = select(moves, greater(weights[k] + share * (aim[k] - weights[k]), -overhang), weights[k]);

@@ -35,9 +35,6 @@ inline constexpr double off_cone_per_contrast = 10;
 
 // The cubic
 
-/// A fitted radius of curvature below this share of an edge is rounding, as when the ray runs along that edge.
-inline constexpr double least_front_radius = 1e-6;
-
 /// The fit overrules the point source only if it finds a fan that is this many times as near, as behind a corner.
 inline constexpr double nearer_fan = 2;
 
@@ -54,9 +51,8 @@ inline constexpr double smooth_roughness = 2e-3;
 /// The bound on the apparent slowness holds for smooth fronts too if that is this near to the cell's own.
 inline constexpr double near_own_slowness = 0.01;
 
-/// Keep the roots of the cubic and of the arc real and positive where a front's centre lies on the facet.
+/// Keeps the cubic's root real and positive where a front's centre lies on the facet.
 inline constexpr double least_squared_stretch = 1e-12;
-inline constexpr double least_squared_radius = 1e-24;
 
 // The cost of a step
 
@@ -86,17 +82,11 @@ inline constexpr double least_divisor = 1e-150;
 /// gradient.
 inline constexpr double settled_angle = 1e-4;
 
-/// A first guess that lies further than this from the first-order foot, in edges, comes from a front that is no cone.
-inline constexpr double farthest_first_guess = 0.5;
-
 /// A concave u may cancel the cost's Hessian down to this share. Below it a round would leap.
 inline constexpr double least_hessian_share = 0.1;
 
 /// One round turns a step by at most this angle, beyond which its cost is far from quadratic.
 inline constexpr double most_turn_in_round = 0.5;
-
-/// A round that gets less than this share of its way before the border stops it is pressing against that border.
-inline constexpr double least_headway_on_triangle = 1e-9;
 
 /// Enough for halving alone to settle on an edge. Smooth fronts take one to three rounds.
 inline constexpr int most_rounds_on_edge = 40;

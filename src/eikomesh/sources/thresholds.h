@@ -102,4 +102,14 @@ inline constexpr double edge_rounding = 1e-9;
 /// far from a point off the surface as the one that it was projected on.
 inline constexpr double host_rounding = 1e-5;
 
+/// The gradient of a path's cost is taken by differences over this share of the way to each corner of its cell.
+inline constexpr double path_nudge = 1e-6;
+
+/// A path that is moved for such a difference may miss a window by this share of its edge, and so stay straight.
+inline constexpr double window_slack = 1e-3;
+
+/// A path that goes straight on where it should refract has a gradient that does not solve the equation. Up to this
+/// residual it is better than none.
+inline constexpr double largest_path_residual = 0.05;
+
 }  // namespace eikomesh::threshold

@@ -165,8 +165,7 @@ typename FlowStepper<N>::Trial FlowStepper<N>::shoot(const Vec<3>& control, std:
       at_foot->centre > -infinity ? std::max(at_foot->u - at_foot->centre, 0.0) / (u - at_foot->centre) : 1;
   trial.turn = spreading * tangent(wanted - control);
   // Near the centre of a fan that leaves no turn, although the ray may miss it.
-  step.is_settled = step.is_settled && (spreading > threshold::least_spreading ||
-                                        (wanted - control).norm() < threshold::distinct_controls);
+  step.is_settled = step.is_settled && (wanted - control).norm() < threshold::distinct_controls;
   return trial;
 }
 

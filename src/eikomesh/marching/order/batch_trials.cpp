@@ -1,6 +1,7 @@
 #include "eikomesh/marching/order/batch_trials.h"
 
 #include <bit>
+#include <cassert>
 #include <utility>
 
 #include "eikomesh/marching/order/trials.h"
@@ -9,6 +10,9 @@
 namespace eikomesh {
 
 namespace {
+
+/// A mask to choose with, where a branch would be guessed wrongly half the time.
+constexpr unsigned all_bits_if(bool condition) { return -static_cast<unsigned>(condition); }
 
 /// Lowers the keys of a subdomain's unvisited nodes. A loop keeps its own copy, in registers.
 struct KeyWriter {
@@ -25,11 +29,11 @@ struct KeyWriter {
       return newcomers;
     }
     const double before = state.key;
-    const int better = static_cast<int>(value < before);
+    const bool is_better = value < before;
     state.key = lesser(before, value);
-    state.upwind_cell ^= (state.upwind_cell ^ cell) & -better;
+    state.upwind_cell ^= (state.upwind_cell ^ cell) & static_cast<Index>(all_bits_if(is_better));
     *newcomers = node;
-    return newcomers + (better & static_cast<int>(before >= infinity));
+    return newcomers + static_cast<int>(all_hold(is_better, before >= infinity));
   }
 
   [[gnu::noinline, gnu::cold]] static void defer(Subdomain& subdomain, Index node, Index cell, double value) {
@@ -101,24 +105,25 @@ class BatchTrials {
     const Status* statuses = statuses_;
     const double thickness = bucket_.ceiling - bucket_.floor;
     // Cells in which a visited corner may change are listed over the incidences that are done with.
-    Incidence* doubtful = incidences_.data();
+    Incidence* listed = incidences_.data();
     for (const Incidence* incidence = incidences_.data(); incidence != end; ++incidence) {
       incidence[lead].cell->prefetch();
       const StencilCell<Dim>& cell = *incidence->cell;
       unsigned flags = 0;
       for (int k = Dim; k >= 0; --k) flags = 2 * flags + statuses[cell.nodes[k]];
       const unsigned visited = ~flags & all_corners;
-      const unsigned kind = bit_counts[visited] & -static_cast<unsigned>((flags & cell.targets) != 0);
+      const bool has_open_target = (flags & cell.targets) != 0;
+      const unsigned kind = bit_counts[visited] & all_bits_if(has_open_target);
       *ends_[kind]++ = {&cell, incidence->number, visited};
 
       // Across such a cell, no node of the bucket can lower another (mathematics.md, equation 35).
       if (flags < status::doubtful && cell.least_rise() > thickness) continue;
       const unsigned fresh = flags & all_corners * status::fresh;
-      *doubtful = *incidence;
-      doubtful +=
-          any_holds(flags >= status::doubtful, (cell.obtuse & cell.targets & visited) != 0, (fresh & (fresh - 1)) != 0);
+      *listed = *incidence;
+      const bool has_two_fresh = (fresh & (fresh - 1)) != 0;
+      listed += any_holds(flags >= status::doubtful, (cell.obtuse & cell.targets & visited) != 0, has_two_fresh);
     }
-    for (const auto [cell, number, node] : std::span(incidences_.data(), doubtful)) {
+    for (const auto [cell, number, node] : std::span(incidences_.data(), listed)) {
       if (may_lower_visited(*cell, node)) append_trials(update_, number, node, Targets::visited, subdomain_.trials);
     }
   }
@@ -184,6 +189,8 @@ class BatchTrials {
           continue;
         }
         for (std::size_t target = N; target <= Dim; ++target, ++rows) {
+          // Only triangles have corners that are no targets, and a cell is listed only if an unvisited corner is one.
+          assert(cell.updates(corners[target]));
           for (std::size_t i = 0; i < N; ++i) {
             columns.u[i][rows] = states_[cell.nodes[corners[i]]].value;
             columns.to_target[i][rows] = cell.lengths[edges[i][target]];

@@ -61,13 +61,13 @@ class March {
  private:
   /// Visits nodes until none is left but those that were postponed.
   void advance() {
-    const bool is_acute = Dim == 2 && discretisation_.medium.is_isotropic();
+    const bool has_short_stencils = Dim == 2 && discretisation_.medium.is_isotropic();
     while (true) {
       while (!queue_.empty() && queue_.least_key() <= bucket_.ceiling) {
         if (const Index node = queue_.pop(); !lies_beyond(stencil_, states_[node], limit_)) visit(node);
       }
       const Subdomains::Survey front =
-          subdomains_.survey(is_acute ? threshold::bucket_share : threshold::obtuse_bucket_share);
+          subdomains_.survey(has_short_stencils ? threshold::bucket_share : threshold::long_stencil_bucket_share);
       if (front.waiting == 0 && queue_.empty()) return;
       bucket_ = {bucket_.ceiling, std::max(bucket_.ceiling, front.waiting == 0 ? queue_.least_key() : front.ceiling)};
       if (front.waiting >= threshold::shortest_batched_front) {

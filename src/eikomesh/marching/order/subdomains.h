@@ -42,7 +42,7 @@ struct Trial {
 /// The front within a run of node numbers, which is a patch of the mesh if the nodes follow a space-filling curve.
 /// One thread works on it at a time, and changes only the states of its nodes.
 struct alignas(64) Subdomain {
-  static constexpr int bits = 14;
+  static constexpr int bits = 14;  ///< Of the run's length: enough nodes to fill batches, and enough runs to share.
 
   Index number = 0;
   std::vector<Index> waiting{};  ///< Nodes with a key above the ceiling. Some may have got a value since.

@@ -43,12 +43,10 @@ class AngleSplitter {
     if (!turns_left(right, left, 0)) std::swap(right, left);
     budget_ = threshold::most_cells_crossed;
     leaves_a_gap_ = false;
-    return split_between(right, left, {{cell}, right.node, left.node}, 0, parts) == Outcome::split && !leaves_a_gap_;
+    return split_between(right, left, {{cell}, right.node, left.node}, 0, parts) && !leaves_a_gap_;
   }
 
  private:
-  enum class Outcome { split, met_a_wall, gave_up };
-
   /// A cell of the mesh, and on a surface its place among the unfoldings.
   struct Crossed {
     Index cell;
@@ -132,10 +130,11 @@ class AngleSplitter {
     return static_cast<int>(std::ranges::find_if(nodes, is_third) - nodes.begin());
   }
 
-  Outcome split_between(const Vertex& right, const Vertex& left, Portal portal, int depth, WideCells& parts) {
+  /// Returns whether a node was found to split the angle with.
+  bool split_between(const Vertex& right, const Vertex& left, Portal portal, int depth, WideCells& parts) {
     while (budget_-- > 0) {
       portal.before = pass(portal);
-      if (portal.before.cell == no_index) return Outcome::met_a_wall;
+      if (portal.before.cell == no_index) return false;
       const Vertex found = vertex(portal.before, third_corner(portal.before.cell, portal));
       if (found.node == apex_.node || has_turned_away(found)) break;
       if (!turns_left(right, found, threshold::least_part_of_angle)) {
@@ -150,10 +149,10 @@ class AngleSplitter {
         add_or_split(right, found, {portal.before, portal.right, found.node}, depth + 1, parts);
         budget_ = budget;
         add_or_split(found, left, {portal.before, found.node, portal.left}, depth + 1, parts);
-        return Outcome::split;
+        return true;
       }
     }
-    return Outcome::gave_up;
+    return false;
   }
 
   UnfoldedCorner unfolded(const Vertex& corner, const Vertex& other) const {
@@ -170,14 +169,9 @@ class AngleSplitter {
     measure_costs<2>(discretisation_, part.samples, {.is_wide = true, .unfolded = unfolds_ ? &facet : nullptr},
                      part.cell);
     if (part.cell.has_angle_wider_than(0, widest_cosine_)) {
-      const Outcome outcome =
-          depth < threshold::most_splits ? split_between(right, left, portal, depth, parts) : Outcome::gave_up;
-      if (outcome == Outcome::split) return;
+      if (depth < threshold::most_splits && split_between(right, left, portal, depth, parts)) return;
       // An angle that stays obtuse because the medium turns is no real triangle; steps inside it would only circle.
       if (part.cell.is_twisted) part.cell.is_barred = true;
-      const bool next_to_a_wall =
-          outcome == Outcome::met_a_wall && threshold::most_cells_crossed - budget_ < threshold::cells_next_to_wall;
-      leaves_a_gap_ = leaves_a_gap_ || (part.cell.is_barred && next_to_a_wall);
     }
     // Next to a curved Sigma_0 the twist does not fall as the mesh is refined, and only the mesh's cells converge.
     leaves_a_gap_ = leaves_a_gap_ || (part.cell.is_twisted && !mesh_.labels().cut_facets.empty());

@@ -66,7 +66,8 @@ ReachableSets::ReachableSets(const Discretisation& discretisation, double step)
     samples_[node] = moving_sample(discretisation, node);
     if (samples_[node] != no_index) mesh.dimension() == 2 ? flood<3>(node, last_visitor) : flood<4>(node, last_visitor);
     offsets_.push_back(cells_.size());
-    const double cells_per_node = static_cast<double>(cells_.size()) / std::max(node + 1, 100);
+    const double cells_per_node =
+        static_cast<double>(cells_.size()) / std::max(node + 1, threshold::least_sampled_nodes);
     if (cells_per_node * mesh.node_count() > threshold::most_cells_in_reach) {
       throw InputError(message("a step of ", step, " spans about ", std::round(cells_per_node), " cells at each of ",
                                mesh.node_count(), " nodes, which needs too much memory; set a shorter step"));

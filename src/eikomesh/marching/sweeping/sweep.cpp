@@ -6,10 +6,10 @@
 namespace eikomesh {
 
 Sweep::Sweep(const Discretisation& discretisation, const ReachableSets& reach, const InitialFront& initial,
-             const Kruzkov& kruzkov, double step, std::vector<Index> order, const std::vector<bool>& leaked)
+             const Kruzkov& kruzkov, double scaled_step, std::vector<Index> order, const std::vector<bool>& leaked)
     : discretisation_(discretisation),
       reach_(reach),
-      step_(step),
+      scaled_step_(scaled_step),
       order_(std::move(order)),
       leaked_(leaked),
       held_(leaked.size(), false),
@@ -38,7 +38,8 @@ bool Sweep::is_stale(Index node) const {
 
 void Sweep::visit(Index node) {
   visited_at_[node] = ++clock_;
-  ReachableSets::Foot foot = reach_.highest_foot(node, values_, foot_value_for(values_[node], step_), feet_[node].cell);
+  ReachableSets::Foot foot =
+      reach_.highest_foot(node, values_, foot_value_for(values_[node], scaled_step_), feet_[node].cell);
   // Solving the node's own weight out moves the best foot, so this is Newton's method on a convex function.
   for (int round = 0; round < threshold::most_own_weight_rounds && foot.location.cell != no_index; ++round) {
     assert(are_barycentric(foot.location.weights));
@@ -52,9 +53,9 @@ void Sweep::visit(Index node) {
       their_weight += foot.location.weights[k];
     }
     const double before = values_[node];
-    values_[node] = std::max(before, solved_for_own_weight(others, their_weight, step_));
-    if (values_[node] - before <= threshold::own_weight_tolerance * step_ * before) break;
-    foot = reach_.highest_own_foot(node, values_, foot_value_for(values_[node], step_), no_index);
+    values_[node] = std::max(before, solved_for_own_weight(others, their_weight, scaled_step_));
+    if (values_[node] - before <= threshold::own_weight_tolerance * scaled_step_ * before) break;
+    foot = reach_.highest_own_foot(node, values_, foot_value_for(values_[node], scaled_step_), no_index);
   }
   inherit_source(node);
 }
@@ -123,7 +124,8 @@ double Sweep::residual() const {
   double largest = 0;
   for (const Index node : order_) {
     if (held_[node] || reach_.cells(node).empty()) continue;
-    const double mapped = mapped_value(reach_.highest_foot(node, values_, -infinity, feet_[node].cell).value, step_);
+    const double mapped =
+        mapped_value(reach_.highest_foot(node, values_, -infinity, feet_[node].cell).value, scaled_step_);
     largest = std::max(largest, std::abs(mapped - values_[node]));
   }
   return largest;
@@ -146,8 +148,8 @@ double Sweep::lost_share() const {
     }
     if (leaks || their_weight == 0 || !std::isfinite(rise)) continue;
     // With the node's own weight solved out, a short step acts as one that reaches the far side of its cell.
-    const double importance = std::log1p(step_ / their_weight);
-    lost += importance * (1 - rise / step_);
+    const double importance = std::log1p(scaled_step_ / their_weight);
+    lost += importance * (1 - rise / scaled_step_);
     total += importance;
   }
   return total > 0 ? std::min(lost / total, 1.0) : 0;

@@ -13,10 +13,10 @@ namespace eikomesh {
 /// V starts at 0 and only rises, so a node that no path reaches keeps exactly 0.
 class Sweep {
  public:
-  /// `step` is h / scale. `order` lists the nodes that a path may reach. Those marked in `leaked` need only an absolute
-  /// accuracy.
+  /// `scaled_step` is h / scale. `order` lists the nodes that a path may reach. Those marked in `leaked` need only an
+  /// absolute accuracy.
   Sweep(const Discretisation& discretisation, const ReachableSets& reach, const InitialFront& initial,
-        const Kruzkov& kruzkov, double step, std::vector<Index> order, const std::vector<bool>& leaked);
+        const Kruzkov& kruzkov, double scaled_step, std::vector<Index> order, const std::vector<bool>& leaked);
 
   /// Sweeps until no value moves by enough to leave a residual of `tolerance`.
   void run(double tolerance);
@@ -44,7 +44,7 @@ class Sweep {
 
   const Discretisation& discretisation_;
   const ReachableSets& reach_;
-  double step_;
+  double scaled_step_;
   std::vector<Index> order_;
   const std::vector<bool>& leaked_;
   std::vector<bool> held_;

@@ -44,11 +44,9 @@ class BatchUpdate {
       }
       for (std::size_t row = 0; row < rows; ++row) {
         const Index node = facets_[row].target_node();
-        // A rough facet in a volume may have a diffracted slope, which only JetReader::read can tell.
-        const bool may_diffract = TakesJets && Dim == 3 && columns_.roughness[row] > threshold::least_diffracted_turn;
-        if (columns_.value[row] + columns_.gradient[0][row] < infinity && !may_diffract) {
+        if (const SimplexStep<Dim> found = step_in(row); is_finite(found)) {
           stepped.push_back(node);
-          values.push_back(note_step(node, row));
+          values.push_back(note_step(facets_[row], found));
         } else {
           nodes[left++] = node;
         }
@@ -106,6 +104,14 @@ class BatchUpdate {
         const Vec<3> edge = to_vec(points_[facet.node(j)]) - to_vec(points_[facet.node(i)]);
         columns_.slopes[i][j][row] = jets.slope(facet.number, facet.corners[i], facet.corners[j], edge);
         columns_.slopes[j][i][row] = jets.slope(facet.number, facet.corners[j], facet.corners[i], -edge);
+        if constexpr (Dim == 3) {
+          const double rise = columns_.u[j][row] - columns_.u[i][row];
+          const double forth = rise - columns_.slopes[i][j][row];
+          const double back = -rise - columns_.slopes[j][i][row];
+          if (jets.is_diffracted(facet.node(i), forth, back, facet.side(i, j)) ||
+              jets.is_diffracted(facet.node(j), back, forth, facet.side(i, j)))
+            return false;
+        }
       }
     }
     columns_.least_contrast[row] = least_contrast;
@@ -114,12 +120,17 @@ class BatchUpdate {
     return true;
   }
 
-  [[gnu::always_inline]] double note_step(Index node, std::size_t row) const {
+  [[gnu::always_inline]] SimplexStep<Dim> step_in(std::size_t row) const {
     SimplexStep<Dim> found{
         {.value = columns_.value[row], .roughness = columns_.roughness[row], .curvature = columns_.curvature[row]},
         {columns_.gradient[0][row], columns_.gradient[1][row], columns_.gradient[2][row]}};
     for (int k = 0; k < Dim; ++k) found.foot.weights[k] = columns_.weights[k][row];
-    const Step step = update_.finish(facets_[row], found, TakesJets);
+    return found;
+  }
+
+  [[gnu::always_inline]] double note_step(const Facet<Dim>& facet, const SimplexStep<Dim>& found) const {
+    const Index node = facet.target_node();
+    const Step step = update_.finish(facet, found, TakesJets);
     update_.note_choice(node, step);
     update_.note_arrival(node, step);
     return step.arrival.u;

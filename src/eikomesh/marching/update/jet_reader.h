@@ -81,6 +81,14 @@ class JetReader {
     return -std::sqrt(edge.squaredNorm() * gradient.squaredNorm()) * std::cos(angle);
   }
 
+  /// A node on a re-entrant edge has the gradient of the front that passes it. Into the shadow u rises more steeply
+  /// than that, from the very start, and a cubic that began with the node's slope would dip.
+  bool is_diffracted(Index node, double own_excess, double other_excess, double length) const {
+    return own_excess > threshold::diffracted_excess_ratio * std::abs(other_excess) +
+                            threshold::least_diffracted_turn * length &&
+           discretisation_.is_on_wall(node);
+  }
+
   double least_contrast(Index node) const { return stencil_.is_rough(node) ? threshold::contrast_of_cell_values : 0; }
 
   /// g at the point source that reached a node, or minus infinity.
@@ -96,14 +104,6 @@ class JetReader {
     if (is_at_source && !is_barred) return unknown_excess;
     if (!holds && !holds_along(from, to)) return is_barred ? -infinity : unknown_excess;
     return is_barred ? rise - slope : tangent_excess(rise, slope, length, contrast);
-  }
-
-  /// A node on a re-entrant edge has the gradient of the front that passes it. Into the shadow u rises more steeply
-  /// than that, from the very start, and a cubic that began with the node's slope would dip.
-  bool is_diffracted(Index node, double own_excess, double other_excess, double length) const {
-    return own_excess > threshold::diffracted_excess_ratio * std::abs(other_excess) +
-                            threshold::least_diffracted_turn * length &&
-           discretisation_.is_on_wall(node);
   }
 
   /// Under anisotropy all edges of a cell may run nearly along a ridge, and their slopes then hide it.

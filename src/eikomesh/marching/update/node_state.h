@@ -37,7 +37,7 @@ struct Step {
   bool has_rival = false;       ///< Two fronts or paths cross the facet, so another cell may hold a sooner one.
   bool is_sight_line = false;   ///< It goes on through the facet, straight to `arrival.pivot` or to the source.
   double length = 0;            ///< About its cost.
-  Scalars<3> foot{};            ///< The weights of the facet's corners.
+  Scalars<3> foot{};            ///< The weights of the facet's corners. At a shock only the winner counts.
 };
 
 /// The arrays of one march, each with an entry for every node.

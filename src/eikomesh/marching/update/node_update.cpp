@@ -89,8 +89,7 @@ Step NodeUpdate<Dim>::take_step(const Facet<Dim>& facet, const SimplexOptimum<Di
         !std::is_same_v<Velocity, double> && rule.contrast() > 0 && lies_far_from(foot, first_order.weights)) {
       step = jet_step(Rule(simplex, foot, true), jets, foot, overhang);
     }
-    // A step along a curve on which all speeds vanish has no cost at its midpoint.
-    takes_jets = std::isfinite(step.foot.value + step.gradient.sum());
+    takes_jets = is_finite(step);
   }
   if (!takes_jets) {
     step = first_order_step(simplex, first_order);

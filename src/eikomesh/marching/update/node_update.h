@@ -3,6 +3,8 @@
 // Where the mesh meets the scheme: a NodeUpdate gathers a stencil cell's data into the simplices of scheme/, takes the
 // step there, and notes the result. It knows nothing of the order in which nodes are visited.
 
+#include <utility>
+
 #include "eikomesh/marching/update/corrections.h"
 #include "eikomesh/marching/update/jet_reader.h"
 #include "eikomesh/scheme/apparent_slowness.h"
@@ -65,7 +67,7 @@ class NodeUpdate {
     int heaviest = 0;
     double lowest = infinity;
     for (int k = 0; k < Dim; ++k) {
-      step.foot[k] = foot.weights[k];
+      step.foot[k] = foot.at_shock ? static_cast<double>(std::cmp_equal(k, foot.winner)) : foot.weights[k];
       step.support |= foot.weights[k] > 0 || !foot.is_constrained ? 1 << facet.corners[k] : 0;
       heaviest = foot.weights[k] > foot.weights[heaviest] ? k : heaviest;
       lowest = lesser(lowest, states_[facet.node(k)].value);

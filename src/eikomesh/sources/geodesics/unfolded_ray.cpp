@@ -1,20 +1,11 @@
 #include "eikomesh/sources/geodesics/unfolded_ray.h"
 
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/sources/thresholds.h"
 
 namespace eikomesh {
 
 namespace {
-
-/// The gradient of a path's cost is taken by differences over this share of the way to each corner of its cell.
-constexpr double difference_step = 1e-6;
-
-/// A path that is moved for such a difference may miss a window by this share of its edge, and so stay straight.
-constexpr double window_slack = 1e-3;
-
-/// A path that goes straight on where it should refract has a gradient that does not solve the equation. Up to this
-/// residual it is better than none.
-constexpr double largest_residual = 0.05;
 
 Weights weights_at(const Mesh& mesh, Index cell, Index node) {
   return corner_location(cell, corner_of(mesh, cell, node)).weights;
@@ -34,7 +25,7 @@ double follow_back(const Mesh& mesh, const Windows& windows, Approach approach, 
       const Window& window = windows.window(number);
       const Drawing drawing = windows.drawing(window);
       const double length = drawing.corners[window.to][0];
-      const double share = window.crossing(drawing.place(point), window_slack * length) / length;
+      const double share = window.crossing(drawing.place(point), threshold::window_slack * length) / length;
       Weights crossing{};
       std::tie(crossing[window.from], crossing[window.to]) = std::pair(1 - share, share);
       visit(cell, point, crossing);
@@ -74,7 +65,7 @@ Vec<3> last_heading(const Mesh& mesh, const Windows& windows, const Approach& ap
   if (approach.window == no_index) {
     const Weights foot = windows.way_from(windows.origin(approach.origin), approach.cell, point).first;
     const Vec<3> step = step_between(mesh, approach.cell, foot, point);
-    return step.norm() > 1e-12 * longest_edge(mesh, approach.cell) ? step : Vec<3>(Vec<3>::Zero());
+    return step.norm() > threshold::shortest_ray * longest_edge(mesh, approach.cell) ? step : Vec<3>(Vec<3>::Zero());
   }
   const Window& window = windows.window(approach.window);
   const Drawing drawing = windows.drawing(window);
@@ -106,17 +97,17 @@ Arrival arrival_by(const Discretisation& discretisation, const Windows& windows,
     const auto rise_towards = [&](int corner) {
       std::array<Weights, 2> moved{point, point};
       for (const int side : {0, 1}) {
-        moved[side][0] -= (2 * side - 1) * difference_step;
-        moved[side][corner] += (2 * side - 1) * difference_step;
+        moved[side][0] -= (2 * side - 1) * threshold::path_nudge;
+        moved[side][corner] += (2 * side - 1) * threshold::path_nudge;
       }
       return (cost_of(discretisation, windows, approach, moved[1]) -
               cost_of(discretisation, windows, approach, moved[0])) /
-             (2 * difference_step);
+             (2 * threshold::path_nudge);
     };
     gradient = to_vec(linear_gradient(discretisation.mesh, cell, {0, rise_towards(1), rise_towards(2)}));
   }
   const double size = (velocity * gradient).norm();
-  if (!(std::abs(size - 1) < largest_residual)) return arrival;
+  if (!(std::abs(size - 1) < threshold::largest_path_residual)) return arrival;
   arrival.gradient = to_point(gradient / size);
   arrival.side = discretisation.medium.sample(cell, static_cast<int>(std::ranges::max_element(point) - point.begin()));
   arrival.cell = cell;
