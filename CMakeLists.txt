@@ -26,7 +26,7 @@ find_package(TBB REQUIRED)
 # xsimd is all headers, and Debian's CMake package for it asks for a library that does not exist.
 find_path(EIKOMESH_XSIMD_FOLDER xsimd/xsimd.hpp REQUIRED)
 eikomesh_add_library(core
-  FOLDERS support mesh locator medium discretisation scheme sources marching solver analysis shading)
+  FOLDERS support mesh locator medium discretisation scheme sources marching solver analysis adapt shading)
 target_link_libraries(eikomesh_core PUBLIC Eigen3::Eigen PRIVATE TBB::tbb)
 target_include_directories(eikomesh_core SYSTEM PRIVATE "${EIKOMESH_XSIMD_FOLDER}")
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")

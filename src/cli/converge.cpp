@@ -24,11 +24,12 @@ double seconds_of(const Level& level) { return level.mesh_seconds + level.solve_
 
 void write_levels(const std::string& path, const Study& study) {
   write_file(path, [&](std::ostream& out) {
-    out << "size,nodes,l1,linf,order_l1,order_linf,seconds,mean,visits_per_node\n";
+    out << "size,nodes,l1,linf,order_l1,order_linf,seconds,mean,visits_per_node,estimate_mean,estimate_linf\n";
     for (const Level& level : study.levels) {
       const std::string nodes = std::to_string(level.nodes);
+      const EstimateNorms estimate = level.estimate.value_or(EstimateNorms{std::nan(""), std::nan("")});
       write_csv_row(out, {level.size, nodes, level.error.l1, level.error.linf, level.order_l1, level.order_linf,
-                          seconds_of(level), level.error.mean, level.visits_per_node});
+                          seconds_of(level), level.error.mean, level.visits_per_node, estimate.mean, estimate.linf});
     }
   });
 }
@@ -62,6 +63,10 @@ Json level_json(const Level& level) {
               {"scheme", scheme_name(level.scheme)},
               {"visits_per_node", level.visits_per_node},
               {"first_order_share", level.first_order_share}};
+  if (level.estimate) {
+    object["estimate"] = {{"mean", level.estimate->mean}, {"linf", level.estimate->linf}};
+    object["estimate_seconds"] = level.estimate_seconds;
+  }
   if (level.fixed_point) object["fixed_point"] = fixed_point_json(*level.fixed_point);
   return object;
 }
@@ -70,14 +75,14 @@ std::string order_text(double order) { return std::isnan(order) ? "-" : fmt::for
 
 Report report_study(const Study& study) {
   Report report{.warnings = study.warnings};
-  report.text = fmt::format("{:>10} {:>9} {:>10} {:>6} {:>10} {:>6} {:>10} {:>7} {:>8}\n", "size", "nodes", "L1 error",
-                            "order", "max error", "order", "mean error", "visits", "seconds");
+  report.text = fmt::format("{:>10} {:>9} {:>10} {:>6} {:>10} {:>6} {:>10} {:>9} {:>7} {:>8}\n", "size", "nodes",
+                            "L1 error", "order", "max error", "order", "mean error", "estimate", "visits", "seconds");
   for (const Level& level : study.levels) {
     report.json["levels"].push_back(level_json(level));
-    report.text +=
-        fmt::format("{:>10.5g} {:>9} {:>10.3e} {:>6} {:>10.3e} {:>6} {:>10.3e} {:>7.2f} {:>8.3f}\n", level.size,
-                    level.nodes, level.error.l1, order_text(level.order_l1), level.error.linf,
-                    order_text(level.order_linf), level.error.mean, level.visits_per_node, seconds_of(level));
+    report.text += fmt::format(
+        "{:>10.5g} {:>9} {:>10.3e} {:>6} {:>10.3e} {:>6} {:>10.3e} {:>9} {:>7.2f} {:>8.3f}\n", level.size, level.nodes,
+        level.error.l1, order_text(level.order_l1), level.error.linf, order_text(level.order_linf), level.error.mean,
+        level.estimate ? fmt::format("{:.1e}", level.estimate->mean) : "-", level.visits_per_node, seconds_of(level));
   }
   report.text += '\n';
 

@@ -20,6 +20,7 @@ struct SolveArguments {
   std::string times;
   std::string paths;
   PlotArguments plot;
+  std::string shown = "u";
 };
 
 double nan_unless_finite(double value) {
@@ -31,12 +32,16 @@ std::string_view status_of(const std::optional<double>& arrival) {
 }
 
 std::vector<DataArray> error_arrays(const Outcome& outcome) {
-  if (!outcome.error) return {};
-  std::vector<DataArray> arrays{{.name = "exact"}, {.name = "error"}};
+  std::vector<DataArray> arrays;
+  if (outcome.error) arrays = {{.name = "exact"}, {.name = "error"}};
   for (std::size_t node = 0; node < outcome.exact.size(); ++node) {
     arrays[0].values.push_back(nan_unless_finite(outcome.exact[node]));
     arrays[1].values.push_back(nan_unless_finite(outcome.solution.u[node] - outcome.exact[node]));
   }
+  if (!outcome.estimate) return arrays;
+  DataArray& estimate =
+      arrays.emplace_back(DataArray{.name = "error_estimate", .values = outcome.solution.error_estimate()});
+  std::ranges::transform(estimate.values, estimate.values.begin(), nan_unless_finite);
   return arrays;
 }
 
@@ -64,6 +69,45 @@ void report_error(Report& report, const Problem& problem, const Outcome& outcome
               point_text(outcome.mesh.point(error.worst_node), problem.coordinates()));
 }
 
+void report_estimate(Report& report, const Problem& problem, const Outcome& outcome) {
+  if (!outcome.estimate) return;
+  const EstimateNorms& estimate = *outcome.estimate;
+  report.json["estimate"] = {{"mean", estimate.mean}, {"linf", estimate.linf}};
+  if (estimate.worst_node == no_index) return;
+  report.line("estimate", "mean error {:.1e}, max {:.1e} at {}", estimate.mean, estimate.linf,
+              point_text(outcome.mesh.point(estimate.worst_node), problem.coordinates()));
+}
+
+void report_adapting(Report& report, const Outcome& outcome) {
+  if (!outcome.adapt) return;
+  const AdaptReport& adapt = *outcome.adapt;
+  Json history = Json::array();
+  Json found = Json::array();
+  for (const FoundCurve& curve : outcome.found_curves) {
+    const std::string_view kind = curve.is_degeneracy ? "degeneracy" : "interface";
+    found.push_back({{"kind", kind}, {"level_set", curve.level_set}});
+    report.line("found", "{} at {} = 0", kind, curve.level_set);
+  }
+  for (const Round& round : adapt.rounds) {
+    history.push_back({{"nodes", round.nodes}, {"estimate", round.estimate}});
+    report.line("round", "{}: {} nodes, estimate {:.1e}", history.size(), round.nodes, round.estimate);
+  }
+  report.json["adapt"] = {{"rounds", adapt.rounds.size()},
+                          {"met", adapt.met},
+                          {"estimate", adapt.estimate},
+                          {"history", history},
+                          {"found", found}};
+  report.line("adapt", "the tolerance is {}", adapt.met ? "met" : "not met");
+}
+
+void draw(const SolveArguments& arguments, const Outcome& outcome, PlotOptions picture) {
+  if (arguments.shown == "mesh") return plot_mesh(arguments.plot.path(), outcome.mesh, picture);
+  if (arguments.shown == "u" || !outcome.estimate)
+    return plot_solution(arguments.plot.path(), outcome.mesh, outcome.solution, picture);
+  picture.quantity = "error estimate";
+  plot_field(arguments.plot.path(), outcome.mesh, outcome.solution.error_estimate(), picture);
+}
+
 void report_receivers(Report& report, const Problem& problem, const Outcome& outcome) {
   Json& list = report.json["receivers"] = Json::array();
   for (std::size_t i = 0; i < outcome.arrivals.size(); ++i) {
@@ -74,9 +118,12 @@ void report_receivers(Report& report, const Problem& problem, const Outcome& out
                     {"point", point_json(receiver.point, problem.coordinates())},
                     {"u", u},
                     {"status", status}});
+    const double doubt = outcome.estimate ? outcome.arrival_estimates[i].value_or(infinity) : infinity;
+    if (outcome.estimate) list.back()["error_estimate"] = doubt;
     if (i >= most_lines) continue;
-    report.line("receiver", "{} at {}: {}", receiver.name, point_text(receiver.point, problem.coordinates()),
-                u < infinity ? fmt::format("{:.7g}", u) : std::string(status));
+    report.line("receiver", "{} at {}: {}{}", receiver.name, point_text(receiver.point, problem.coordinates()),
+                u < infinity ? fmt::format("{:.7g}", u) : std::string(status),
+                doubt < infinity ? fmt::format(" ± {:.0e}", doubt) : "");
   }
   report.note_cut_short(list.size());
 }
@@ -118,6 +165,8 @@ Report run_solve(const SolveArguments& arguments, const Progress& progress) {
     throw InputError(problem.path().string() + (arguments.times.empty() ? ": --paths" : ": --times") +
                      " has nothing to write; add [receivers] with points or a file");
   }
+  if (arguments.shown == "error_estimate" && !problem.wants_estimate())
+    throw InputError("--plot-field error_estimate needs the estimate; leave solver.estimate = false out");
   PlotOptions picture = arguments.plot.options(problem);
   const std::string output = arguments.output.empty() ? arguments.problem.default_output(".vtu") : arguments.output;
   const Outputs outputs({output, arguments.times, arguments.paths, arguments.plot.path()}, problem.input_files());
@@ -141,19 +190,22 @@ Report run_solve(const SolveArguments& arguments, const Progress& progress) {
     for (const Path& path : paths) {
       if (!path.cells.empty()) picture.paths.push_back(path.points);
     }
-    plot_solution(arguments.plot.path(), outcome.mesh, outcome.solution, picture);
+    draw(arguments, outcome, std::move(picture));
   }
   const double write_seconds = watch.lap();
 
   Report report{.warnings = outcome.warnings};
+  report_adapting(report, outcome);
   report_counts(report, outcome.mesh);
   report_solution(report, outcome.solution);
+  report_estimate(report, problem, outcome);
   report_error(report, problem, outcome);
   report_receivers(report, problem, outcome);
   if (!paths.empty()) report_paths(report, outcome, paths);
   report.json["seconds"] = {{"mesh", outcome.mesh_seconds}, {"solve", outcome.solve_seconds}, {"write", write_seconds}};
-  report.line("seconds", "mesh {:.3f}, solve {:.3f}, write {:.3f}", outcome.mesh_seconds, outcome.solve_seconds,
-              write_seconds);
+  if (outcome.estimate) report.json["seconds"]["estimate"] = outcome.estimate_seconds;
+  report.line("seconds", "mesh {:.3f}, solve {:.3f}, {}write {:.3f}", outcome.mesh_seconds, outcome.solve_seconds,
+              outcome.estimate ? fmt::format("estimate {:.3f}, ", outcome.estimate_seconds) : "", write_seconds);
   if (!paths.empty()) report.json["seconds"]["paths"] = path_seconds;
   outputs.report_written(report);
   return report;
@@ -170,6 +222,11 @@ Action define_solve(CLI::App& command) {
   add_output(command, "--times", arguments->times, "Write u at each receiver", {".csv"});
   add_output(command, "--paths", arguments->paths, "Write the optimal path from each receiver", {".vtp", ".csv"});
   arguments->plot.add_to(command);
+  command.add_option("--plot-field", arguments->shown, "What it shows: u (the default), error_estimate or mesh")
+      ->check(CLI::IsMember({"u", "error_estimate", "mesh"}).description(""))
+      ->type_name("NAME")
+      ->needs("--plot")
+      ->group("Picture");
   return [arguments](const Progress& progress) { return run_solve(*arguments, progress); };
 }
 

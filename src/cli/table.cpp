@@ -106,6 +106,8 @@ class TableRun {
     check_request();
     TableIdentity identity = identify_table(arguments_, problem_);
     Report report{.warnings = problem_.warnings()};
+    if (problem_.adapts())
+      report.warnings.emplace_back("all sources of a table share one mesh, so [adapt] is not used");
 
     progress_("meshing", 0);
     Stopwatch watch;

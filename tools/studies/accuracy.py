@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
+from estimates import adapt, estimate
 from hard_cases import HARD_CASES, hard
 from program import CUBE, Report, converge, print_table, run
 from real_input import real
@@ -161,6 +162,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "surfaces": surfaces,
     "hard": hard,
     "real": real,
+    "estimate": estimate,
+    "adapt": adapt,
 }
 
 if __name__ == "__main__":

@@ -29,6 +29,8 @@ HARD_CASES = [*WITH_EXACT_U, *AT_RECEIVERS]
 # The settings of each kind of mesh, and the factor on the size that gives it as many nodes as the lattice.
 MESHES = {"lattice": ([], 1.0), "Delaunay": (["mesh.lattice=false"], 1.465), "jittered": (["mesh.jitter=0.2"], 1.0)}
 
+ROUNDING = 1e-12
+
 # These start a level coarser than the example: the next finer one would take minutes.
 FIRST_SIZE = {"grushin": 0.16, "heisenberg": 0.16}
 
@@ -52,7 +54,8 @@ def nodal_rows(cases: Sequence[str]) -> Iterator[Sequence[object]]:
                 study = converge(f"hard/{case}", sizes, *settings, f"solver.scheme={scheme}")
                 last = study["levels"][-1]
                 row += [last["nodes"]] if scheme == "auto" else []
-                row += [last["mean"], last["linf"], f"{study['order_l1']:.2f}"]
+                order = "exact" if study["levels"][0]["linf"] < ROUNDING else f"{study['order_l1']:.2f}"
+                row += [last["mean"], last["linf"], order]
             yield row
 
 

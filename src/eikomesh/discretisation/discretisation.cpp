@@ -43,9 +43,10 @@ Scheme choose_scheme(const Mesh& mesh, Scheme wanted, const std::optional<Point>
 
 }  // namespace
 
-Discretisation::Discretisation(Mesh given_mesh, Coefficients coefficients, SolverOptions given_options)
+Discretisation::Discretisation(Mesh given_mesh, Coefficients given_medium, SolverOptions given_options)
     : mesh(std::move(given_mesh)),
       options(checked_options(std::move(given_options))),
+      coefficients(std::move(given_medium)),
       medium(mesh, coefficients, warnings),
       locator(mesh, medium.blocked()),
       step_limit(coefficients.step_limit()) {

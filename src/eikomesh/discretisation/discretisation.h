@@ -12,11 +12,12 @@ namespace eikomesh {
 /// A mesh, the medium as sampled on it and the choice of scheme: what all solves share, checked once.
 struct Discretisation {
   /// Throws InputError for a bad coefficient or option, and for a scheme that cannot solve this problem.
-  Discretisation(Mesh given_mesh, Coefficients coefficients, SolverOptions given_options);
+  Discretisation(Mesh given_mesh, Coefficients given_medium, SolverOptions given_options);
 
   Mesh mesh;
   SolverOptions options;  ///< Its scheme is never automatic.
   Warnings warnings;
+  Coefficients coefficients;  ///< The medium as it was given. Evaluate a copy.
   SampledMedium medium;
   Locator locator;
   std::optional<PolarAngles> polar_angles;  ///< None unless the mesh is a surface.

@@ -114,6 +114,18 @@ Coefficients::Coefficients(Mesh mesh, Medium medium)
   add_blends();
 }
 
+bool Coefficients::is_given_by_cells() const {
+  return !varies_in_cells_ &&
+         std::ranges::none_of(fields_, [](const Field& field) { return field.raster() != nullptr; });
+}
+
+Coefficients Coefficients::refined(std::span<const Index> parents) const {
+  Coefficients finer = *this;
+  finer.ancestors_.assign(parents.begin(), parents.end());
+  for (Index& cell : finer.ancestors_) cell = ancestors_.empty() ? cell : ancestors_[cell];
+  return finer;
+}
+
 void Coefficients::add_field(const Field& field, std::string_view name) {
   field.check_fits(mesh_, name);
   fields_.push_back(field);
@@ -330,6 +342,11 @@ void Coefficients::append_matrices(std::span<const Index> cells, std::span<const
 void Coefficients::evaluate(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
                             Velocities& velocities, std::vector<double>* slowness) {
   if (points.empty()) return;
+  std::vector<Index> ancestors;
+  if (!ancestors_.empty()) {
+    for (const Index cell : cells) ancestors.push_back(ancestors_[cell]);
+    cells = ancestors;
+  }
   evaluate_fields(cells, points);
   find_slowness(points);
   if (slowness != nullptr) slowness->insert(slowness->end(), slowness_.begin(), slowness_.end());

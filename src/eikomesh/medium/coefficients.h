@@ -20,9 +20,8 @@ inline double contrast(const Mat<3>& a, const Mat<3>& b) {
 }
 
 /// Values of the velocity matrix S = sqrt(sigma sigma^T) / f, in terms of which the equation is |S grad u| = 1
-/// (mathematics.md, equation 2) and a
-/// short step d costs |S^-1 d|. On triangles, S is that in their plane (OnSurface), and has its mean speed along the
-/// normal.
+/// (mathematics.md, equation 2) and a short step d costs |S^-1 d|. On triangles, S is that in their plane (OnSurface),
+/// and has its mean speed along the normal.
 class Velocities {
  public:
   explicit Velocities(bool isotropic = true) : isotropic_(isotropic) {}
@@ -101,6 +100,11 @@ class Coefficients {
   /// Some coefficient has one value for each cell.
   bool varies_by_cell() const { return varies_by_cell_; }
   bool varies_in_cells() const { return varies_in_cells_; }
+  /// Whether it is the same all over each cell, whatever the mesh. A raster's pixels need not follow the cells.
+  bool is_given_by_cells() const;
+
+  /// The same medium on a finer mesh, given the cell of the present one that each of its cells lies in.
+  Coefficients refined(std::span<const Index> parents) const;
 
   /// Appends S at points of cells to `velocities`, and f / speed to `slowness` unless that is null.
   /// Throws InputError, naming the place, for a value that is not allowed. With `tolerant`, a place where sigma is
@@ -142,6 +146,7 @@ class Coefficients {
 
   Mesh mesh_;
   Medium medium_;
+  std::vector<Index> ancestors_;  ///< The cell of mesh_ for each cell of a refinement, or empty.
   std::optional<int> flat_axis_;
   std::vector<Field> fields_;  ///< f, speed, then the entries of the anisotropy.
   std::vector<BlendedFields> blends_;

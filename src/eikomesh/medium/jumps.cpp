@@ -18,7 +18,8 @@ constexpr int jump_halvings = 20;
 /// Smaller jumps mostly pass for curvature, so they could not be reported reliably.
 constexpr double least_reported_jump = 0.01;
 
-/// Evenly spread over a cell: 28 points of a triangle, or 35 of a tetrahedron.
+}  // namespace
+
 std::vector<Weights> averaging_sites(int dimension) {
   const int steps = dimension == 2 ? 6 : 4;
   const auto weight = [&](int step) { return (step + 1.0 / (dimension + 1)) / (steps + 1); };
@@ -32,8 +33,6 @@ std::vector<Weights> averaging_sites(int dimension) {
   }
   return sites;
 }
-
-}  // namespace
 
 std::vector<double> mean_slowness_around(const Mesh& mesh, Coefficients& coefficients, std::span<const Index> nodes) {
   std::vector<Index> cells;

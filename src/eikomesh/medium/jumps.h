@@ -10,6 +10,9 @@
 
 namespace eikomesh {
 
+/// Evenly spread over a cell: 28 points of a triangle, or 35 of a tetrahedron.
+std::vector<Weights> averaging_sites(int dimension);
+
 /// For each node, the mean of an isotropic medium's slowness over its cells, weighted by its hat function. Values at
 /// the nodes alone would move a jump by up to a cell, and paths would seek out the places where that gains most.
 std::vector<double> mean_slowness_around(const Mesh& mesh, Coefficients& coefficients, std::span<const Index> nodes);

@@ -27,6 +27,7 @@ struct DataArray {
 };
 
 class StatedBoundary;
+class StatedCurves;
 
 /// What a mesh knows besides its shape. Every member may be empty. Facets are lists of `Mesh::dimension()` nodes each.
 struct Labels {
@@ -38,6 +39,8 @@ struct Labels {
   std::vector<DataArray> cell_arrays{};
   /// Set by `triangulate` where facets only approximate the domain's boundary. Files do not store it.
   std::shared_ptr<const StatedBoundary> stated_boundary{};
+  /// Likewise for all its curves. The error estimate and bisection evaluate their level sets through it.
+  std::shared_ptr<const StatedCurves> stated_curves{};
 };
 
 class Topology;

@@ -1,10 +1,10 @@
 #include "eikomesh/mesh/subdivide.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "eikomesh/error.h"
 #include "eikomesh/mesh/lineage.h"
+#include "eikomesh/mesh/lines.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/support/message.h"
 
@@ -105,24 +105,6 @@ std::vector<Value> repeat_rows(const std::vector<Value>& values, int width, int 
   return repeated;
 }
 
-/// Writes the line that halves the smaller angle between two others, with their mean length.
-void bisect_lines(std::span<const double> a, std::span<const double> b, std::span<double> middle) {
-  const auto dot = [](auto u, auto v) { return std::inner_product(u.begin(), u.end(), v.begin(), 0.0); };
-  // Lines at a right angle have two bisectors, and the choice must not depend on their signs.
-  const auto leading = [](std::span<const double> line) {
-    const auto found = std::ranges::find_if(line, [](double value) { return value != 0; });
-    return found == line.end() ? 0 : *found;
-  };
-  const double agreement = dot(a, b) != 0 ? dot(a, b) : leading(a) * leading(b);
-  const double length_a = std::sqrt(dot(a, a));
-  const double length_b = std::sqrt(dot(b, b));
-  const double of_a = length_a > 0 ? 1 / length_a : 0;
-  const double of_b = length_b > 0 ? std::copysign(1 / length_b, agreement) : 0;
-  for (std::size_t k = 0; k < middle.size(); ++k) middle[k] = of_a * a[k] + of_b * b[k];
-  const double length = std::sqrt(dot(middle, middle));
-  for (double& value : middle) value *= length > 0 ? (length_a + length_b) / (2 * length) : 0;
-}
-
 /// `cells` are those of the mesh, or of one that it was subdivided from.
 void bisect_at_midpoints(const Mesh& mesh, std::span<const Index> cells, int subdivisions, DataArray& lines) {
   if (subdivisions <= 0) return;
@@ -190,23 +172,7 @@ Mesh subdivide(const Mesh& mesh, const std::vector<std::string>& fibres) {
   Mesh finer = subdivide(mesh);
   if (fibres.empty()) return finer;
   Labels labels = finer.labels();
-  for (const std::string& name : fibres) {
-    if (std::ranges::count(labels.point_arrays, name, &DataArray::name) > 0) continue;
-    throw InputError(message("the mesh has no point array '", name, "' to subdivide as fibres"));
-  }
-  std::vector<double*> entries;  // Node by node, those of all the named arrays.
-  for (Index node = 0; node < finer.node_count(); ++node) {
-    for (DataArray& array : labels.point_arrays) {
-      if (std::ranges::count(fibres, array.name) == 0) continue;
-      for (int k = 0; k < array.components; ++k) {
-        entries.push_back(&array.values[static_cast<std::size_t>(node) * array.components + k]);
-      }
-    }
-  }
-  DataArray lines{.components = static_cast<int>(entries.size() / finer.node_count())};
-  for (const double* entry : entries) lines.values.push_back(*entry);
-  lines = carried_as_lines(finer, std::move(lines), 1);
-  for (std::size_t i = 0; i < entries.size(); ++i) *entries[i] = lines.values[i];
+  scatter_lines(carried_as_lines(finer, gathered_lines(labels, fibres), 1), fibres, labels);
   return finer.with_labels(std::move(labels));
 }
 

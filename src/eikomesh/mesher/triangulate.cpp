@@ -1,5 +1,6 @@
 #include "eikomesh/mesher/triangulate.h"
 
+#include "eikomesh/mesher/domain_curves.h"
 #include "eikomesh/mesher/draft.h"
 #include "eikomesh/mesher/job.h"
 #include "eikomesh/mesher/pixels.h"
@@ -31,7 +32,11 @@ Mesh triangulate(const Domain& domain, const MeshOptions& options, Warnings* war
   std::optional<Mesh> mesh = mesh_of_pixels(job);
   if (!mesh) mesh = job.frame.box().side(2) > 0 ? mesher::tetrahedra(job) : mesher::triangles(job);
   mesher::check_estimate(mesh->node_count(), options.max_nodes);
-  return *mesh;
+  const auto curves = mesher::stated_curves(domain, bounds(domain));
+  if (!curves) return *mesh;
+  Labels labels = mesh->labels();
+  labels.stated_curves = curves;
+  return mesh->with_labels(std::move(labels));
 }
 
 }  // namespace eikomesh

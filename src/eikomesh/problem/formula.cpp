@@ -10,6 +10,7 @@
 #include <numbers>
 
 #include "eikomesh/error.h"
+#include "eikomesh/problem/detail/switches.h"
 #include "eikomesh/support/message.h"
 #include "eikomesh/support/spelling.h"
 
@@ -114,15 +115,6 @@ std::size_t token_length(std::string_view rest) {
   return std::max<std::size_t>(1, skip(0, [](char c) { return (c & 0x80) != 0; }));
 }
 
-std::vector<std::string_view> split_formula(std::string_view text) {
-  std::vector<std::string_view> tokens;
-  for (std::size_t at = 0; (at = text.find_first_not_of(" \t\r\n", at)) != std::string_view::npos;) {
-    tokens.push_back(text.substr(at, token_length(text.substr(at))));
-    at += tokens.back().size();
-  }
-  return tokens;
-}
-
 [[noreturn]] void refuse_formula(std::string_view text, std::size_t position, std::string_view cause) {
   constexpr std::size_t reach = 30;
   position = std::min(position, text.size());
@@ -221,6 +213,15 @@ Field in_parallel(const std::string& text, const Constants& constants) {
 }
 
 }  // namespace
+
+std::vector<std::string_view> split_formula(std::string_view text) {
+  std::vector<std::string_view> tokens;
+  for (std::size_t at = 0; (at = text.find_first_not_of(" \t\r\n", at)) != std::string_view::npos;) {
+    tokens.push_back(text.substr(at, token_length(text.substr(at))));
+    at += tokens.back().size();
+  }
+  return tokens;
+}
 
 Field parse_formula(std::string_view text, const Constants& constants) {
   if (text.size() > max_formula_length) {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "eikomesh/adapt/implied_curves.h"
 #include "eikomesh/io/input.h"
 #include "eikomesh/mesh/geometry.h"
 #include "eikomesh/problem/detail/description.h"
@@ -22,6 +23,24 @@ void refuse_geometry_file(const std::filesystem::path& path) {
                               kind == FileKind::mesh     ? "[mesh]"
                               : kind == FileKind::points ? "[receivers] or [[source]]"
                                                          : "[domain]");
+}
+
+std::vector<FoundCurve> declare_implied_curves(const Description& description, const Mesh& mesh, Geometry& geometry) {
+  const Medium medium = description.medium(mesh);
+  std::vector<Switch> switches = description.switches;
+  if (const auto determinant = sigma_determinant(medium)) switches.push_back({"det(sigma)", *determinant});
+  std::vector<Field> candidates(switches.size());
+  std::ranges::transform(switches, candidates.begin(), &Switch::level_set);
+  const std::vector<CurveRole> roles =
+      description.equation.blame([&] { return implied_curves(mesh, medium, candidates); });
+  std::vector<FoundCurve> found;
+  for (std::size_t i = 0; i < roles.size(); ++i) {
+    if (roles[i] == CurveRole::none) continue;
+    found.push_back({switches[i].text, roles[i] == CurveRole::degeneracy});
+    (found.back().is_degeneracy ? geometry.degeneracies : geometry.interfaces)
+        .push_back({description.equation, {candidates[i]}});
+  }
+  return found;
 }
 
 }  // namespace
@@ -100,6 +119,39 @@ SolverOptions Problem::solver_options() const {
   if (options.step) *options.step *= scale();
   if (description_->geometry.uniform_size()) options.mesh_size = mesh_size();
   return options;
+}
+
+bool Problem::wants_estimate() const { return description_->estimates; }
+bool Problem::adapts() const { return description_->adapt && !size_; }
+
+AdaptOptions Problem::adapt_options(const Mesh& mesh) const {
+  if (!adapts()) Place{path().string()}.refuse("there is no [adapt]");
+  AdaptOptions options = *description_->adapt;
+  options.fibres = description_->geometry.fibres_on_nodes(mesh);
+  options.sources_on = [problem = *this](const Mesh& finer) { return problem.sources(finer); };
+  return options;
+}
+
+Mesh Problem::fitted_mesh(std::vector<FoundCurve>& found, Warnings* warnings) const {
+  Warnings of_plain;
+  Mesh fitted = mesh(&of_plain);
+  if (!has_ready_mesh() && !description_->names_regions && description_->geometry.borrowed.empty()) {
+    Geometry geometry = description_->geometry;
+    const std::vector<FoundCurve> curves = declare_implied_curves(*description_, fitted, geometry);
+    try {
+      Warnings of_fitted;
+      if (!curves.empty()) {
+        fitted = geometry.build(scale(), size_, &of_fitted);
+        of_plain = std::move(of_fitted);
+      }
+      found.insert(found.end(), curves.begin(), curves.end());
+    } catch (const InputError& error) {
+      of_plain.push_back(message(
+          "the mesh is only refined towards the jumps in the formulas, since it cannot follow them: ", error.what()));
+    }
+  }
+  for (const std::string& warning : of_plain) warn(warnings, warning);
+  return fitted;
 }
 
 Solver Problem::solver(const Mesh& mesh, std::function<void(double)> progress) const {

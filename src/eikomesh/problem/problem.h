@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "eikomesh/adapt/adapt.h"
 #include "eikomesh/error.h"
 #include "eikomesh/solver/solver.h"
 
@@ -15,6 +16,12 @@ namespace eikomesh {
 struct Receiver {
   std::string name{};
   Point point{};
+};
+
+/// A curve that the problem file does not declare.
+struct FoundCurve {
+  std::string level_set{};  ///< A formula, or "det(sigma)".
+  bool is_degeneracy = false;
 };
 
 struct Description;
@@ -68,6 +75,16 @@ class Problem {
 
   const std::vector<Receiver>& receivers() const;
   SolverOptions solver_options() const;
+
+  /// solver.estimate.
+  bool wants_estimate() const;
+  /// True if the file has [adapt]. `with_mesh_size` drops that.
+  bool adapts() const;
+  /// What [adapt] asks for, to start from this mesh. Only if `adapts`.
+  AdaptOptions adapt_options(const Mesh& mesh) const;
+  /// The mesh to start adapting from: `mesh()`, fitted to the jumps and the Sigma_0 that the formulas imply, if it is
+  /// made from a domain. Those are appended to `found`.
+  Mesh fitted_mesh(std::vector<FoundCurve>& found, Warnings* warnings = nullptr) const;
 
  private:
   explicit Problem(std::shared_ptr<const Description> description) : description_(std::move(description)) {}

@@ -33,6 +33,37 @@ void read_off_receivers(const Problem& problem, Outcome& outcome) {
   warn_of_receivers(std::move(unreached), "not reached by any path", outcome.warnings);
 }
 
+void adapt_outcome(const Problem& problem, const Solver& solver, const std::function<void(int, Index)>& progress,
+                   Outcome& outcome) {
+  AdaptOptions options = problem.adapt_options(outcome.mesh);
+  options.progress = progress;
+  Adapted adapted = Place{problem.path().string()}.blame([&] { return adapt(solver, outcome.sources, options); });
+  outcome.mesh = adapted.mesh;
+  outcome.sources = std::move(adapted.sources);
+  outcome.solution = std::move(adapted.solution);
+  outcome.mesh_seconds += adapted.report.refine_seconds;
+  outcome.solve_seconds += adapted.report.solve_seconds;
+  outcome.estimate_seconds += adapted.report.estimate_seconds;
+  outcome.adapt = std::move(adapted.report);
+}
+
+void estimate_error(const Problem& problem, Outcome& outcome) {
+  Stopwatch watch;
+  // The estimate samples the fields at new places. A fault there casts doubt on the result, but must not lose it.
+  try {
+    outcome.estimate = estimate_norms(outcome.solution);
+  } catch (const InputError& error) {
+    outcome.warnings.push_back(message("the error cannot be estimated: ", error.what()));
+    return;
+  }
+  for (const Receiver& receiver : problem.receivers())
+    outcome.arrival_estimates.push_back(outcome.solution.error_estimate_at(receiver.point));
+  // An adapted mesh is judged by its tolerance.
+  if (const auto warning = outcome.adapt ? std::nullopt : accuracy_warning(outcome.solution))
+    outcome.warnings.push_back(*warning);
+  outcome.estimate_seconds += watch.lap();
+}
+
 void measure_error(const Field& exact, double max_value, Outcome& outcome) {
   const std::vector<double>& u = outcome.solution.u;
   outcome.exact = exact.at_nodes(outcome.mesh);
@@ -59,15 +90,27 @@ Outcome run(const Problem& problem, const Progress& progress) {
 
   report("meshing", 0);
   Stopwatch watch;
-  Outcome outcome{.mesh = problem.mesh(&warnings)};
+  std::vector<FoundCurve> found;
+  Outcome outcome{.mesh = problem.adapts() ? problem.fitted_mesh(found, &warnings) : problem.mesh(&warnings),
+                  .found_curves = std::move(found)};
   outcome.mesh_seconds = watch.lap();
 
   report("solving", 0);
   outcome.sources = problem.sources(outcome.mesh);
-  const std::optional<Field> exact = problem.exact(outcome.mesh);
-  const Solver solver = problem.solver(outcome.mesh, [report](double fraction) { report("solving", fraction); });
-  outcome.solution = Place{problem.path().string()}.blame([&] { return solver.solve(outcome.sources); });
-  outcome.solve_seconds = watch.lap();
+  std::optional<Field> exact = problem.exact(outcome.mesh);
+  // A solution keeps its solver's options, and may outlive this call.
+  const auto shown = std::make_shared<std::string>("solving");
+  const Solver solver = problem.solver(outcome.mesh, [report, shown](double fraction) { report(*shown, fraction); });
+  if (problem.adapts()) {
+    outcome.solve_seconds = watch.lap();
+    adapt_outcome(
+        problem, solver,
+        [&](int round, Index nodes) { report(*shown = message("round ", round, ", ", nodes, " nodes"), 0); }, outcome);
+    exact = problem.exact(outcome.mesh);
+  } else {
+    outcome.solution = Place{problem.path().string()}.blame([&] { return solver.solve(outcome.sources); });
+    outcome.solve_seconds = watch.lap();
+  }
 
   outcome.warnings = std::move(warnings);
   outcome.warnings.insert(outcome.warnings.end(), outcome.solution.warnings.begin(), outcome.solution.warnings.end());
@@ -77,6 +120,10 @@ Outcome run(const Problem& problem, const Progress& progress) {
                                        scheme_name(solver.scheme())));
   }
   read_off_receivers(problem, outcome);
+  if (problem.wants_estimate()) {
+    report("estimating", 0);
+    estimate_error(problem, outcome);
+  }
   if (exact) measure_error(*exact, options.max_value, outcome);
   return outcome;
 }

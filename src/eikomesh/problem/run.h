@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "eikomesh/analysis/estimate.h"
 #include "eikomesh/analysis/norms.h"
 #include "eikomesh/problem/problem.h"
 
@@ -31,9 +32,18 @@ struct Outcome {
 
   /// Those of every step, from reading the file on.
   Warnings warnings{};
+
+  /// Unless solver.estimate is false: the error estimate, and that of each arrival.
+  std::optional<EstimateNorms> estimate{};
+  std::vector<std::optional<double>> arrival_estimates{};
+  double estimate_seconds = 0;
+
+  /// With [adapt]. The times above are then those of all rounds, and refining counts as meshing.
+  std::optional<AdaptReport> adapt{};
+  std::vector<FoundCurve> found_curves{};
 };
 
-/// Meshes, solves, reads off the receivers and measures the error.
+/// Meshes, solves or adapts, reads off the receivers, and estimates and measures the error.
 Outcome run(const Problem& problem, const Progress& progress = {});
 
 }  // namespace eikomesh

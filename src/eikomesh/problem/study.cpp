@@ -33,6 +33,9 @@ class LevelRunner {
     Outcome outcome = run(problem_.with_mesh_size(size), [&](std::string_view stage, double fraction) {
       if (progress_) progress_(message("size ", size, ": ", stage), fraction);
     });
+    // Coarse levels are meant to be wrong, and the table shows by how much.
+    if (const auto warning = outcome.estimate ? accuracy_warning(outcome.solution) : std::nullopt)
+      std::erase(outcome.warnings, *warning);
     for (const std::string& warning : outcome.warnings) note(size, warning);
     return outcome;
   }
@@ -85,6 +88,7 @@ Study converge(const Problem& problem, std::vector<double> sizes, const Progress
   Study study{.levels = std::vector<Level>(sizes.size())};
   LevelRunner runner(problem, progress, study.warnings);
 
+  if (problem.adapts()) study.warnings.emplace_back("a convergence study refines uniformly, so [adapt] is not used");
   std::optional<Outcome> reference;
   if (!problem.has_exact()) {
     study.reference_size = sizes.back() / 2;
@@ -110,7 +114,9 @@ Study converge(const Problem& problem, std::vector<double> sizes, const Progress
                        .scheme = outcome.solution.scheme,
                        .visits_per_node = outcome.solution.visits_per_node,
                        .fixed_point = outcome.solution.fixed_point,
-                       .first_order_share = outcome.solution.first_order_share};
+                       .first_order_share = outcome.solution.first_order_share,
+                       .estimate = outcome.estimate,
+                       .estimate_seconds = outcome.estimate_seconds};
   }
   fill_in_orders(study);
   return study;

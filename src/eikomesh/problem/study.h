@@ -24,6 +24,8 @@ struct Level {
   double visits_per_node = 0;
   std::optional<FixedPointReport> fixed_point{};
   double first_order_share = 1;
+  std::optional<EstimateNorms> estimate{};  ///< Unless solver.estimate is false.
+  double estimate_seconds = 0;
 };
 
 struct Study {

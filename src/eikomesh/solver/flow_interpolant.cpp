@@ -75,6 +75,15 @@ double FlowInterpolant<N>::value(const Solution& solution, const Location& place
   return u <= discretisation().options.max_value ? u : infinity;
 }
 
+template <std::size_t N>
+bool FlowInterpolant<N>::slopes_at(const Solution& solution, Index cell, std::span<const Weights> sites,
+                                   std::span<Vec<3>> slopes) const {
+  if (!flow_.field.is_second_order()) return Interpolant::slopes_at(solution, cell, sites, slopes);
+  const std::optional<Cubic<N>> cubic = is_clear_of_sources(cell) ? flow_.field.cubic_in(cell) : std::nullopt;
+  cubic ? fill_slopes(*cubic, sites, slopes) : fill_linear_slopes(solution, discretisation().mesh.cell(cell), slopes);
+  return cubic.has_value();
+}
+
 template class FlowInterpolant<3>;
 template class FlowInterpolant<4>;
 

@@ -20,6 +20,18 @@ class FlowInterpolant : public Interpolant {
 
   double value(const Solution& solution, const Location& place) const override;
 
+  bool slopes_at(const Solution& solution, Index cell, std::span<const Weights> sites,
+                 std::span<Vec<3>> slopes) const override;
+  Vec<3> control_at(const Solution& /*solution*/, Index cell, int corner) const override {
+    const Jet& jet = flow_.field[discretisation().mesh.cell(cell)[corner]];
+    return flow_.field.holds_in(jet, cell, corner) ? control_of(to_point(jet.gradient), cell, corner) : Vec<3>::Zero();
+  }
+  double centre_of_front(const Solution& /*solution*/, Index node) const override { return flow_.field[node].centre; }
+  Provenance provenance(const Solution& solution, Index node) const override {
+    const Provenance seeded = Interpolant::provenance(solution, node);
+    return !seeded.is_ray && is_direct(node) ? Provenance{.is_ray = true} : seeded;
+  }
+
   /// Whether a node took its value from a ray of a point source.
   bool is_direct(Index node) const;
 

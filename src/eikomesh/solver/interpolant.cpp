@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "eikomesh/marching/flow/control.h"
 #include "eikomesh/marching/thresholds.h"
 #include "eikomesh/mesh/topology.h"
-#include "eikomesh/solver/gap_value.h"
+#include "eikomesh/solver/estimate/error_estimate.h"
+
 #include "eikomesh/support/simplex.h"
 
 namespace eikomesh {
@@ -75,27 +77,74 @@ double Interpolant::value(const Solution& solution, const Location& place) const
   return u <= discretisation_->options.max_value ? u : infinity;
 }
 
-Index Solution::unreached() const {
-  const bool knows_mesh = reader && std::ssize(u) == reader->discretisation().mesh.node_count();
-  Index count = 0;
-  for (Index node = 0; node < std::ssize(u); ++node) {
-    if (u[node] == infinity && !(knows_mesh && reader->discretisation().mesh.topology().cells_at(node).empty()))
-      ++count;
-  }
-  return count;
+bool Interpolant::is_clear_of_sources(Index cell) const {
+  const auto nodes = discretisation_->mesh.cell(cell);
+  const auto at_source = std::ranges::count_if(nodes, [&](Index node) { return initial_->is_at_source(node); });
+  if (at_source <= 1) return !initial_->is_host(cell);
+  const auto is_beside_point = [&](Index node) {
+    return initial_->is_at_source(node) && initial_->origin_time(initial_->seed_at(node).ray.source) > -infinity;
+  };
+  return !initial_->is_host(cell) && all_joined(*initial_, nodes) && std::ranges::none_of(nodes, is_beside_point);
 }
 
-std::optional<double> Solution::at(const Point& point) const {
-  if (!reader || std::ssize(u) != reader->discretisation().mesh.node_count() || gradient.size() != u.size() ||
-      source.size() != u.size()) {
-    throw InputError("only a solution as the solver returned it can be read between its nodes");
+void Interpolant::fill_linear_slopes(const Solution& solution, std::span<const Index> nodes, std::span<Vec<3>> slopes) {
+  Vec<3> rises = Vec<3>::Zero();
+  for (int k = 1; k < std::ssize(nodes); ++k) rises[k - 1] = solution.u[nodes[k]] - solution.u[nodes[0]];
+  std::ranges::fill(slopes, rises);
+}
+
+bool Interpolant::slopes_at(const Solution& solution, Index cell, std::span<const Weights> /*sites*/,
+                            std::span<Vec<3>> slopes) const {
+  const Mesh& mesh = discretisation_->mesh;
+  const auto nodes = mesh.cell(cell);
+  fill_linear_slopes(solution, nodes, slopes);
+  if (!is_clear_of_sources(cell)) return false;
+  const SampledMedium& medium = discretisation_->medium;
+  Corners<4> controls;
+  for (int k = 0; k < std::ssize(nodes); ++k) controls[k] = control_at(solution, cell, k);
+  for (std::size_t edge = 0; edge < edge_count(nodes.size()); ++edge) {
+    const auto [i, j] = simplex_edges[edge];
+    if ((controls[j] - controls[i]).norm() < threshold::distinct_controls || controls[i].isZero(0) ||
+        controls[j].isZero(0))
+      continue;
+    const Vec<3> step = to_vec(mesh.point(nodes[j])) - to_vec(mesh.point(nodes[i]));
+    if (fronts_meet(controls[i], controls[j], ControlFrame(medium.centre_velocity(cell)).divided(step))) return false;
   }
-  // On Sigma_0 that is the lower side's value, and on an obstacle's rim the free side's.
-  std::optional<double> least;
-  for (const Location& place : reader->discretisation().locator.locate_all(point)) {
-    least = std::min(least.value_or(infinity), value_across_gap(*this, place, point));
-  }
-  return least;
+  return true;
+}
+
+Vec<3> Interpolant::control_of(const Point& gradient, Index cell, int corner) const {
+  const SampledMedium& medium = discretisation_->medium;
+  if (medium.is_isotropic()) return to_vec(gradient).normalized();
+  return (medium.velocities().matrix(medium.sample(cell, corner)) * to_vec(gradient)).normalized();
+}
+
+Vec<3> Interpolant::control_at(const Solution& solution, Index cell, int corner) const {
+  const Index node = discretisation_->mesh.cell(cell)[corner];
+  // On a surface the gradient lies in another cell's plane.
+  const bool holds = discretisation_->medium.has_one_sample_at(node) && !initial_->is_at_source(node) &&
+                     !discretisation_->polar_angles;
+  return holds ? control_of(solution.gradient[node], cell, corner) : Vec<3>::Zero();
+}
+
+double Interpolant::centre_of_front(const Solution& solution, Index node) const {
+  return initial_->origin_time(solution.source[node]);
+}
+
+Provenance Interpolant::provenance(const Solution& solution, Index node) const {
+  const Bracket seed = initial_->seed_at(node);
+  if (solution.u[node] != seed.ray.u) return {};
+  // Cubics are as good as straight rays, so their residual counts there.
+  const bool follows_flow = discretisation_->follows_flow;
+  return {.is_ray = follows_flow || solution.scheme != Scheme::second_order,
+          .is_straight = !follows_flow && !seed.is_tight(),
+          .is_exact = seed.is_tight() || initial_->is_at_source(node)};
+}
+
+const ErrorEstimate& Interpolant::error_estimate(const Solution& solution) const {
+  const std::lock_guard lock(estimating_);
+  if (!estimate_) estimate_ = std::make_shared<const ErrorEstimate>(*this, solution);
+  return *estimate_;
 }
 
 }  // namespace eikomesh

@@ -7,6 +7,7 @@
 #include "eikomesh/scheme/cubic_front.h"
 #include "eikomesh/solver/engine.h"
 #include "eikomesh/solver/interpolant.h"
+#include "eikomesh/solver/thresholds.h"
 
 namespace eikomesh {
 
@@ -22,6 +23,56 @@ class JetInterpolant : public Interpolant {
       : Interpolant(std::move(discretisation), std::move(initial)),
         stencil_(std::move(stencil)),
         rest_(std::move(rest)) {}
+
+  bool slopes_at(const Solution& solution, Index cell, std::span<const Weights> sites,
+                 std::span<Vec<3>> slopes) const override {
+    const StencilCell<Dim>& corners = stencil_->cell(cell);
+    if (is_unresolved(corners)) return Interpolant::slopes_at(solution, cell, sites, slopes);
+    if (is_clear_of_sources(cell)) {
+      Scalars<Dim + 1> u;
+      for (int k = 0; k <= Dim; ++k) u[k] = solution.u[corners.nodes[k]];
+      if (const FacetJets<Dim + 1> jets = read_jets(solution, cell, u); !has_shock(jets)) {
+        fill_slopes(fit_cubic_front(jets).cubic, sites, slopes);
+        // A cubic whose centre falls inside the cell has slopes without bound.
+        const double steepest = threshold::steepest_cubic * greatest_of(corners.lengths);
+        if (std::ranges::all_of(slopes,
+                                [&](const Vec<3>& slope) { return slope.lpNorm<Eigen::Infinity>() < steepest; }))
+          return true;
+      }
+    }
+    fill_linear_slopes(solution, corners.nodes, slopes);
+    return false;
+  }
+
+  /// Straight steps are taken only where the cubic's own gradient is good enough to steer by.
+  Vec<3> control_at(const Solution& solution, Index cell, int corner) const override {
+    return is_unresolved(stencil_->cell(cell)) ? Interpolant::control_at(solution, cell, corner) : Vec<3>::Zero();
+  }
+
+  bool is_reached_through(Index cell, int corner) const override {
+    const Index side = rest_.sides[stencil_->cell(cell).nodes[corner]];
+    return side == no_index || discretisation().medium.agree(side, stencil_->sample(cell, corner));
+  }
+
+  Provenance provenance(const Solution& solution, Index node) const override {
+    const Provenance seeded = Interpolant::provenance(solution, node);
+    if (seeded.is_exact || rest_.pivots.empty() || rest_.sides[node] == no_index ||
+        !discretisation().coefficients.is_given_by_cells())
+      return seeded;
+    // A path that bends at a node of an interface could have done better between the nodes.
+    const Index pivot = rest_.pivots[node];
+    if (pivot != no_index && stencil_->is_on_interface(pivot)) return seeded;
+    const Mesh& mesh = discretisation().mesh;
+    const Index source = sources_of(solution)[node];
+    const Point& start = pivot != no_index ? mesh.point(pivot) : initial().origin(source);
+    const double at_start = pivot != no_index ? solution.u[pivot] : initial().origin_time(source);
+    const Velocities& velocities = discretisation().medium.velocities();
+    const Vec<3> line = to_vec(mesh.point(node)) - to_vec(start);
+    const double cost = velocities.is_isotropic() ? step_cost(velocities.speed(rest_.sides[node]), line)
+                                                  : step_cost(velocities.matrix(rest_.sides[node]), line);
+    const bool is_in_sight = std::abs(solution.u[node] - at_start - cost) < threshold::bracket_rounding * cost;
+    return is_in_sight ? Provenance{.is_exact = true, .pivot = pivot} : seeded;
+  }
 
  protected:
   double interpolate(const Solution& solution, const Location& place) const override {
@@ -51,13 +102,25 @@ class JetInterpolant : public Interpolant {
   FacetJets<Dim + 1> read_jets(const Solution& solution, Index cell, const Scalars<Dim + 1>& u) const {
     std::array<int, Dim + 1> corners;
     std::iota(corners.begin(), corners.end(), 0);
+    const Gradients gradients{solution.gradient, rest_.sides, sources_of(solution), rest_.bearings};
+    const double contrast =
+        discretisation().medium.is_isotropic() ? contrast_in<double>(cell) : contrast_in<Mat<3>>(cell);
+    return JetReader<Dim>(discretisation(), *stencil_, initial(), gradients).read(cell, corners, u, contrast);
+  }
+
+  static bool is_unresolved(const StencilCell<Dim>& cell) { return cell.is_twisted || cell.is_steep; }
+
+  template <typename Velocity>
+  double contrast_in(Index cell) const {
+    if (discretisation().medium.is_constant_in_cells()) return 0;
     Scalars<Dim> centre;
     centre.fill(1.0 / Dim);
-    const MidpointRule<Dim, double, Mat<3>> rule(stencil_->template simplex<Mat<3>>({stencil_->cell(cell), cell, 0}),
-                                                 centre, !discretisation().medium.is_constant_in_cells());
-    const Gradients gradients{solution.gradient, rest_.sides, rest_.sources.empty() ? solution.source : rest_.sources,
-                              rest_.bearings};
-    return JetReader<Dim>(discretisation(), *stencil_, initial(), gradients).read(cell, corners, u, rule.contrast());
+    const auto simplex = stencil_->template simplex<Velocity>({stencil_->cell(cell), cell, 0});
+    return MidpointRule<Dim, double, Velocity>(simplex, centre, true).contrast();
+  }
+
+  std::span<const Index> sources_of(const Solution& solution) const {
+    return rest_.sources.empty() ? solution.source : rest_.sources;
   }
 
   std::shared_ptr<const Stencil<Dim>> stencil_;

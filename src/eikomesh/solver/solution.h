@@ -43,6 +43,14 @@ struct Solution {
   /// u anywhere, at the scheme's order: infinity where no path arrives, none outside the mesh.
   std::optional<double> at(const Point& point) const;
 
+  /// For each node, an estimate of |u - the exact solution|, not a bound; infinity where no path arrives. The first
+  /// call computes it, and evaluates the fields of the medium, the sources and the domain again, so their callables
+  /// must still be valid. Copies of a solution share it.
+  const std::vector<double>& error_estimate() const;
+
+  /// The same for `at`.
+  std::optional<double> error_estimate_at(const Point& point) const;
+
   /// What `at` needs of the mesh, the medium and the sources. The solver sets it.
   std::shared_ptr<const Interpolant> reader{};
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "eikomesh/mesh/bisect.h"
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/solver/engine.h"
 #include "eikomesh/support/large_array.h"
@@ -102,6 +103,15 @@ std::shared_ptr<const Engine> make_engine(std::shared_ptr<const Discretisation> 
 
 Solver::Solver(const Mesh& mesh, const Medium& medium, const SolverOptions& options)
     : engine_(make_engine(std::make_shared<const Discretisation>(mesh, Coefficients(mesh, medium), options))) {}
+
+Solver Solver::refined(const Refinement& finer) const {
+  const Discretisation& own = *engine_->discretisation();
+  if (std::ssize(finer.parents) != finer.mesh.cell_count() || std::ranges::min(finer.parents) != 0 ||
+      std::ranges::max(finer.parents) != own.mesh.cell_count() - 1)
+    throw InputError("the refinement is not one of the solver's mesh");
+  return Solver(make_engine(
+      std::make_shared<const Discretisation>(finer.mesh, own.coefficients.refined(finer.parents), own.options)));
+}
 
 Solution Solver::solve(const std::vector<Source>& sources) const { return solve_until(sources, {}); }
 

@@ -11,6 +11,7 @@
 namespace eikomesh {
 
 class Engine;
+struct Refinement;
 
 /// Solves |sigma^T grad u| = f on one mesh and medium, for any number of sets of sources.
 class Solver {
@@ -18,6 +19,13 @@ class Solver {
   /// Samples and checks the medium, and builds the stencils. Throws InputError for a bad coefficient or option, and
   /// for a Sigma_0 that sigma can cross.
   Solver(const Mesh& mesh, const Medium& medium, const SolverOptions& options = {});
+
+  /// For the library's own use.
+  explicit Solver(std::shared_ptr<const Engine> engine) : engine_(std::move(engine)) {}
+
+  /// The same medium and options on a refinement of the mesh. Fields on cells and nodes stay those of the first mesh,
+  /// so nothing is lost in carrying them over. Throws InputError if it is another mesh's refinement.
+  Solver refined(const Refinement& finer) const;
 
   /// Fires all the sources together. Several threads may call it at once.
   /// Throws InputError if there is no source or one misses the mesh, and ConvergenceError.

@@ -42,6 +42,7 @@ void check_simplices(const Mesh& mesh, const Source::Simplices& simplices) {
 
 InitialFront::InitialFront(std::shared_ptr<const Discretisation> discretisation, const std::vector<Source>& sources)
     : discretisation_(std::move(discretisation)),
+      sources_(sources),
       listed_sources_(sources.size()),
       origin_times_(sources.size(), -infinity),
       origins_(sources.size()),

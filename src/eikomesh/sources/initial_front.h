@@ -23,6 +23,8 @@ class InitialFront {
   /// Throws InputError, naming the source, for one that misses the mesh or whose g is not finite.
   InitialFront(std::shared_ptr<const Discretisation> discretisation, const std::vector<Source>& sources);
 
+  const std::vector<Source>& sources() const { return sources_; }
+
   /// In ascending order of node, each node once.
   const std::vector<Seed>& seeds() const { return seeds_; }
   /// Infinite for a node that is no seed.
@@ -84,6 +86,7 @@ class InitialFront {
   bool is_within_one_source(Index a, Index b) const;
 
   std::shared_ptr<const Discretisation> discretisation_;
+  std::vector<Source> sources_;
   std::vector<SourcePiece> pieces_;
   std::vector<Mat<3>> piece_slowness_;
   std::vector<std::vector<Refractor>> refractors_;  ///< For each piece.

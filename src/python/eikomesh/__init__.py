@@ -17,13 +17,14 @@ from ._mesh import Mesh, read_mesh
 from ._mesher import triangulate
 from ._problem import Problem
 from ._shading import shape_from_shading
-from ._solution import Solution
+from ._solution import Adaptation, Solution
 from ._solver import Solver, solve
 from ._sources import Source
 
 __version__: str = _native.version
 
 __all__ = [
+    "Adaptation",
     "ConvergenceError",
     "Curve",
     "EikomeshWarning",

@@ -88,6 +88,18 @@ def fibre_direction(value: Field | Sequence[Field], mesh: Mesh) -> list[_native.
     return fields
 
 
+def fibre_arrays(fibres: Fibres, mesh: Mesh) -> list[bytes]:
+    """The names of the mesh's point arrays that hold the direction."""
+    direction = fibres.direction
+    parts = [direction] if is_mesh_array(direction, mesh, 1) else listed(direction, "fibres.direction")
+    held = [array for part in parts if (array := own_point_array(part, mesh)) is not None]
+    return [
+        encoded(name, "fibres.direction")
+        for name, array in mesh.point_data.items()
+        if any(np.array_equal(array, own, equal_nan=True) for own in held)
+    ]
+
+
 def matrix(value: Matrix, name: str, mesh: Mesh) -> Rows:
     """Rows of fields. A single field, which stands for a multiple of the identity, gives one row of one."""
     if is_mesh_array(value, mesh, 2):

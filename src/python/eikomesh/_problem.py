@@ -91,6 +91,8 @@ class Problem:
         return self._native.exact(self.mesh._native)
 
     def solve(self) -> Solution:
-        """Fires all the sources together."""
+        """Fires all the sources together. If the file has [adapt], the result has a mesh of its own."""
         self._native.require_sources()
+        if self._native.adapts():
+            return Solution._wrap_adapted(self._native.adapt(), self._native.coordinates())
         return self.solver.solve(self.sources)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,30 @@ from ._mesh import Mesh
 NO_PATH = {"outside": "is outside the mesh", "unreached": "is not reached by any path"}
 
 
+@dataclass(frozen=True)
+class Adaptation:
+    """How a mesh was adapted.
+
+    Attributes:
+        met: Whether the estimated error is within the accuracy that was asked for.
+        history: The number of nodes and the largest estimate of each round.
+    """
+
+    met: bool
+    history: tuple[tuple[int, float], ...]
+
+    @property
+    def rounds(self) -> int:
+        """The number of solves."""
+        return len(self.history)
+
+
 class Solution:
     """What `solve` returns. Its arrays are read-only views of the solver's memory."""
 
     _result: _native.Solution
     _mesh: Mesh
+    _adaptation: Adaptation | None = None
 
     def __init__(self) -> None:
         raise TypeError("a Solution comes from solve")
@@ -31,6 +51,18 @@ class Solution:
         solution = Solution.__new__(Solution)
         solution._result, solution._mesh = native, mesh
         return solution
+
+    @staticmethod
+    def _wrap_adapted(parts: _native._Adapted, coordinates: int) -> Solution:
+        mesh, native, met, history = parts
+        solution = Solution._wrap(native, Mesh._wrap(mesh, coordinates))
+        solution._adaptation = Adaptation(met, tuple(history))
+        return solution
+
+    @property
+    def adapt(self) -> Adaptation | None:
+        """How the mesh was adapted, if an accuracy was asked for."""
+        return self._adaptation
 
     @property
     def mesh(self) -> Mesh:
@@ -75,6 +107,20 @@ class Solution:
         places = self._mesh._space.points(points, "points", None)
         return self._result.at(places).reshape(places.shape[:-1])[()]
 
+    @property
+    def error_estimate(self) -> Floats:
+        """An estimate of the error of u at each node, not a bound; inf where no path arrives.
+
+        It is computed when first asked for, and then calls the functions of the medium, the sources and the domain
+        again.
+        """
+        return self._result.error_estimate()
+
+    def error_estimate_at(self, points: ArrayLike) -> Floats:
+        """The same for the values that `at` gives."""
+        places = self._mesh._space.points(points, "points", None)
+        return self._result.error_estimate_at(places).reshape(places.shape[:-1])[()]
+
     def path(self, receiver: ArrayLike) -> Floats:
         """The points of the optimal path from a receiver to its source. If there is none: no rows, and a warning."""
         return self._trace(self._mesh._space.points(receiver, "receiver", 1)[np.newaxis])[0]
@@ -94,7 +140,7 @@ class Solution:
         return [space.from_flat(flat) for _, flat in traced]
 
     def write(self, path: FilePath) -> None:
-        """Writes the mesh and the result as a .vtu file, with the arrays that the command writes."""
+        """Writes the mesh and the result as a .vtu file, with the arrays u, reached, gradient, source and f."""
         name = file_name(path)
         if not name.lower().endswith(b".vtu"):
             raise InputError(

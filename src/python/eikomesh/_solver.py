@@ -13,7 +13,7 @@ from . import _native
 from ._arguments import Floats, encoded, floats, instance, number, optional_number, whole_number
 from ._errors import InputError
 from ._fields import Field
-from ._medium import Fibres, Matrix, OnSurface, native_medium
+from ._medium import Fibres, Matrix, OnSurface, fibre_arrays, native_medium
 from ._mesh import Mesh
 from ._solution import Solution
 from ._sources import Sources, native_sources
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 Scheme: TypeAlias = Literal["auto", "second-order", "first-order", "festa-falcone"]
+
+
+MAX_NODES = 20_000_000
 
 
 def native_options(
@@ -100,17 +103,47 @@ class Solver:
             native_options(scheme, tolerance, max_value, step, scale),
             self._threads,
         )
+        self._fibres = [] if fibres is None else fibre_arrays(fibres, mesh)
 
     @staticmethod
     def _wrap(native: _native.Solver, mesh: Mesh) -> Solver:
         solver = Solver.__new__(Solver)
-        solver._native, solver._mesh, solver._threads = native, mesh, 0
+        solver._native, solver._mesh, solver._threads, solver._fibres = native, mesh, 0, []
         return solver
 
-    def solve(self, sources: Sources, *, threads: int | None = None) -> Solution:
-        """Fires all the sources together. Each is a `Source` or a point."""
+    def solve(
+        self,
+        sources: Sources,
+        *,
+        accuracy: float | None = None,
+        at: ArrayLike | None = None,
+        max_nodes: int | None = None,
+        threads: int | None = None,
+    ) -> Solution:
+        """Fires all the sources together. Each is a `Source` or a point.
+
+        Args:
+            sources: The sources.
+            accuracy: The mesh is refined until the estimated error of u is at most this. The result's `mesh` is the
+                finer one, and its `adapt` says whether that succeeded.
+            at: The points at which the accuracy must hold; by default all nodes.
+            max_nodes: Refining stops, with a warning, at so many nodes; by default 20 million.
+            threads: At most so many threads work on it.
+        """
         starts = native_sources(sources, self._mesh)
-        return Solution._wrap(self._native.solve(starts, self._thread_count(threads)), self._mesh)
+        if accuracy is None:
+            if at is not None or max_nodes is not None:
+                raise InputError("at and max_nodes apply only with accuracy")
+            return Solution._wrap(self._native.solve(starts, self._thread_count(threads)), self._mesh)
+        space = self._mesh._space
+        receivers = np.empty((0, 3)) if at is None else space.points(at, "at", None).reshape(-1, 3)
+        if at is not None and len(receivers) == 0:
+            raise InputError("at has no points; leave it out to ask for the accuracy at all nodes")
+        limit = MAX_NODES if max_nodes is None else min(whole_number(max_nodes, "max_nodes", 1), 2**31 - 1)
+        parts = self._native.adapt(
+            starts, number(accuracy, "accuracy"), receivers, limit, self._fibres, self._thread_count(threads)
+        )
+        return Solution._wrap_adapted(parts, space.coordinates)
 
     def table(self, sources: Sources, receivers: ArrayLike, *, threads: int | None = None) -> Floats:
         """The time from each source alone to each receiver, with a row for each source.
@@ -177,10 +210,19 @@ class SolverArguments(TypedDict, total=False):
     threads: int | None
 
 
-def solve(mesh: Mesh, sources: Sources, **arguments: Unpack[SolverArguments]) -> Solution:
+def solve(
+    mesh: Mesh,
+    sources: Sources,
+    *,
+    accuracy: float | None = None,
+    at: ArrayLike | None = None,
+    max_nodes: int | None = None,
+    **arguments: Unpack[SolverArguments],
+) -> Solution:
     """Solves |sigma^T grad u| = f once, firing all the sources together. Each is a `Source` or a point.
 
-    The further arguments are those of `Solver`: f or speed; sigma, tensor or fibres; on_surface; scheme, tolerance,
-    max_value, step, scale and threads.
+    With `accuracy`, the mesh is refined until the estimated error is at most that; see `Solver.solve`. The further
+    arguments are those of `Solver`: f or speed; sigma, tensor or fibres; on_surface; scheme, tolerance, max_value,
+    step, scale and threads.
     """
-    return Solver(mesh, **arguments).solve(sources)
+    return Solver(mesh, **arguments).solve(sources, accuracy=accuracy, at=at, max_nodes=max_nodes)

@@ -6,7 +6,7 @@
 #include "eikomesh/analysis/sensitivity.h"
 #include "eikomesh/io/vtk_writer.h"
 #include "eikomesh/problem/groups.h"
-#include "eikomesh/problem/problem.h"
+#include "eikomesh/problem/run.h"
 #include "eikomesh/shading/shading.h"
 #include "python/native/bridge.h"
 
@@ -66,11 +66,12 @@ void bind_medium(py::module_& module) {
   py::class_<SolverOptions>(module, "SolverOptions").def(py::init(&solver_options));
 }
 
-std::vector<double> values_at(const Solution& solution, std::span<const Point> points) {
+std::vector<double> values_at(const Solution& solution, std::span<const Point> points,
+                              decltype(&Solution::at) read = &Solution::at) {
   std::vector<double> values(points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (i % 1024 == 0) check_signals(0);
-    values[i] = solution.at(points[i]).value_or(std::numeric_limits<double>::quiet_NaN());
+    values[i] = (solution.*read)(points[i]).value_or(std::numeric_limits<double>::quiet_NaN());
   }
   return values;
 }
@@ -112,6 +113,15 @@ void bind_solution(py::module_& module) {
              const auto points = copy_of<Point>(array);
              return take(without_gil([&] { return values_at(solution, points); }));
            })
+      .def("error_estimate",
+           [](const SharedSolution& solution) {
+             return view<double>(*without_gil([&] { return &solution->error_estimate(); }), solution);
+           })
+      .def("error_estimate_at",
+           [](const Solution& solution, const py::buffer& array) {
+             const auto points = copy_of<Point>(array);
+             return take(without_gil([&] { return values_at(solution, points, &Solution::error_estimate_at); }));
+           })
       .def("paths", paths_from)
       .def("write", [](const Solution& solution, const Mesh& mesh, const std::string& path) {
         without_gil([&] { write_vtu(path, mesh, solution); });
@@ -128,6 +138,29 @@ Solution solve_together(const Solver& solver, const Sources& sources, int thread
   Solution solution = on_threads(threads, [&] { return solver.solve(sources); });
   issue(solution.warnings);
   return solution;
+}
+
+/// The mesh, the solution, whether the tolerance is met, and each round's nodes and estimate.
+py::tuple adapted_parts(const Mesh& mesh, Solution solution, const AdaptReport& report) {
+  py::list rounds;
+  for (const Round& round : report.rounds) rounds.append(py::make_tuple(round.nodes, round.estimate));
+  return py::make_tuple(mesh, std::move(solution), report.met, rounds);
+}
+
+py::tuple solve_adaptively(const Solver& solver, const Sources& sources, double tolerance, const py::buffer& receivers,
+                           Index max_nodes, const std::vector<std::string>& fibres, int threads) {
+  const AdaptOptions options{tolerance, copy_of<Point>(receivers), max_nodes, fibres};
+  Adapted adapted = on_threads(threads, [&] { return adapt(solver, sources, options); });
+  issue(adapted.solution.warnings);
+  return adapted_parts(adapted.mesh, std::move(adapted.solution), adapted.report);
+}
+
+py::tuple run_adaptively(const Problem& problem) {
+  Outcome outcome =
+      without_gil([&] { return run(problem, [](std::string_view, double fraction) { check_signals(fraction); }); });
+  // Those of reading the file were issued then.
+  issue({outcome.warnings.begin() + std::ssize(problem.warnings()), outcome.warnings.end()});
+  return adapted_parts(outcome.mesh, std::move(outcome.solution), outcome.adapt.value_or(AdaptReport{}));
 }
 
 py::object times_of(Table& table) {
@@ -182,6 +215,8 @@ void bind_problem(py::module_& module) {
       }))
       .def("receivers", receivers_of)
       .def("coordinates", &Problem::coordinates)
+      .def("adapts", &Problem::adapts)
+      .def("adapt", run_adaptively)
       .def("require_sources", &Problem::require_sources)
       .def("mesh",
            [](const Problem& problem) {
@@ -219,6 +254,7 @@ void bind_solver(py::module_& module) {
         return on_threads(threads, [&] { return Solver(mesh, medium, options); });
       }))
       .def("solve", solve_together)
+      .def("adapt", solve_adaptively)
       .def("table", table_of)
       .def("jacobian", jacobian_of)
       .def("misfit", misfit_of);

@@ -17,14 +17,40 @@ struct Face {
   std::array<bool, N> has_gradient{};
   bool is_at_jump = false;
   Corners<N> offsets;  ///< From the point.
+  Corners<N> controls;
+  double lowest = infinity;
+  double centre = -infinity;
 
   Vec<3> edge(std::size_t from, std::size_t to) const { return offsets[to] - offsets[from]; }
 };
 
+template <std::size_t N>
+Face<N> face_at(const FlowField<N>& field, Index cell, const Scalars<N>& weights) {
+  const Mesh& mesh = field.rays().mesh();
+  const SampledMedium& medium = field.rays().medium();
+  const Vec<3> point = to_vec(point_at(mesh, cell, padded(weights)));
+  Face<N> face;
+  for (std::size_t k = 0; k < N; ++k) {
+    if (weights[k] == 0) continue;
+    const std::size_t i = face.count++;
+    const Jet& jet = field[mesh.cell(cell)[k]];
+    std::tie(face.weights[i], face.jets[i]) = std::pair(weights[k], &jet);
+    face.has_gradient[i] = field.is_second_order() && field.holds_in(jet, cell, k);
+    face.is_at_jump = face.is_at_jump || !medium.has_one_sample_at(mesh.cell(cell)[k]);
+    face.offsets[i] = to_vec(mesh.point(mesh.cell(cell)[k])) - point;
+    face.controls[i] = ControlFrame::eased(medium.velocities().matrix(medium.sample(cell, k))) * jet.gradient;
+    face.lowest = std::min(face.lowest, jet.u);
+    face.centre = std::max(face.centre, jet.centre);
+  }
+  face.centre = std::min(face.centre, face.lowest);
+  return face;
+}
+
 /// The cubic of mathematics.md, equation 14, about the centre that the jets carry. An edge with one slope gets a
 /// parabola.
 template <std::size_t N>
-Cubic<N> cubic_on(const Face<N>& face, double centre) {
+Cubic<N> cubic_on(const Face<N>& face) {
+  const double centre = face.centre;
   Scalars<N> u;
   for (std::size_t i = 0; i < N; ++i) u[i] = face.jets[i < face.count ? i : 0]->u;
   const double base = greatest_of(u);
@@ -85,7 +111,8 @@ std::optional<Vec<3>> from_slopes(const Face<N>& face, const Vec<N - 1>& slopes,
 
 /// Where two fronts meet on a face, the lowest of the corners' tangent planes.
 template <std::size_t N>
-std::optional<Jet> across_shock(const Face<N>& face, const Corners<N>& controls, const ControlFrame& frame) {
+std::optional<Jet> across_shock(const Face<N>& face, const ControlFrame& frame) {
+  const Corners<N>& controls = face.controls;
   bool meet = false;
   for (std::size_t edge = 0; edge < edge_count(face.count); ++edge) {
     const auto [i, j] = simplex_edges[edge];
@@ -189,23 +216,7 @@ template <std::size_t N>
 Jet FlowField<N>::interpolate(Index cell, const Scalars<N>& weights, const Vec<3>& incoming) const {
   const Mesh& mesh = rays_->mesh();
   const SampledMedium& medium = rays_->medium();
-  const Vec<3> point = to_vec(point_at(mesh, cell, padded(weights)));
-  Face<N> face;
-  Corners<N> controls;
-  double lowest = infinity;
-  double centre = -infinity;
-  for (std::size_t k = 0; k < N; ++k) {
-    if (weights[k] == 0) continue;
-    const std::size_t i = face.count++;
-    const Jet& jet = jets_[mesh.cell(cell)[k]];
-    std::tie(face.weights[i], face.jets[i]) = std::pair(weights[k], &jet);
-    face.has_gradient[i] = is_second_order_ && holds_in(jet, cell, k);
-    face.is_at_jump = face.is_at_jump || !medium.has_one_sample_at(mesh.cell(cell)[k]);
-    face.offsets[i] = to_vec(mesh.point(mesh.cell(cell)[k])) - point;
-    controls[i] = ControlFrame::eased(medium.velocities().matrix(medium.sample(cell, k))) * jet.gradient;
-    lowest = std::min(lowest, jet.u);
-    centre = std::max(centre, jet.centre);
-  }
+  const Face<N> face = face_at(*this, cell, weights);
   Jet result = *face.jets[std::ranges::max_element(face.weights) - face.weights.begin()];
   result.gradient = incoming;
   if (!is_second_order_) {
@@ -214,17 +225,16 @@ Jet FlowField<N>::interpolate(Index cell, const Scalars<N>& weights, const Vec<3
     return result;
   }
   const ControlFrame frame(medium.velocity(cell, padded(weights)));
-  if (const std::optional<Jet> front = across_shock(face, controls, frame)) return *front;
+  if (const std::optional<Jet> front = across_shock(face, frame)) return *front;
 
-  centre = std::min(centre, lowest);
-  const Taylor<N> u = cubic_on(face, centre).at(face.weights);
+  const Taylor<N> u = cubic_on(face).at(face.weights);
   // Along a direction without speed nothing bounds the slopes, and the cubic could dip without end.
-  result.u = lacks_rank_ ? std::max(u.value, lowest) : u.value;
+  result.u = lacks_rank_ ? std::max(u.value, face.lowest) : u.value;
   // On a cone, the control times the distance from the centre is linear.
   Vec<3> control = Vec<3>::Zero();
   for (std::size_t i = 0; i < face.count; ++i) {
     if (face.has_gradient[i])
-      control += face.weights[i] * (centre > -infinity ? face.jets[i]->u - centre : 1) * controls[i];
+      control += face.weights[i] * (face.centre > -infinity ? face.jets[i]->u - face.centre : 1) * face.controls[i];
   }
   if (control.isZero(0) && face.count == N - 1) {
     if (const auto gradient = from_slopes(face, u.slope, frame.velocity(), incoming)) {
@@ -233,10 +243,20 @@ Jet FlowField<N>::interpolate(Index cell, const Scalars<N>& weights, const Vec<3
     }
   }
   double width = 0;
+  const Vec<3> point = to_vec(point_at(mesh, cell, padded(weights)));
   for (const Index node : mesh.cell(cell))
     width = std::max(width, frame.divided(to_vec(mesh.point(node)) - point).norm());
   result.gradient = with_slopes(face, u.slope, frame, width, control.isZero(0) ? incoming : frame.gradient(control));
   return result;
+}
+
+template <std::size_t N>
+std::optional<Cubic<N>> FlowField<N>::cubic_in(Index cell) const {
+  Scalars<N> weights;
+  weights.fill(1.0 / N);
+  const Face<N> face = face_at(*this, cell, weights);
+  if (!is_second_order_ || across_shock(face, ControlFrame(rays_->medium().centre_velocity(cell)))) return std::nullopt;
+  return cubic_on(face);
 }
 
 template class FlowField<3>;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "eikomesh/medium/ray.h"
+#include "eikomesh/scheme/cubic.h"
 #include "eikomesh/sources/initial_front.h"
 
 namespace eikomesh {
@@ -39,6 +40,9 @@ class FlowField {
   /// The jet at a point of a face whose corners all have one; the other corners' weights are zero (mathematics.md,
   /// equation 14). `incoming` stands in for gradients that are not known.
   Jet interpolate(Index cell, const Scalars<N>& weights, const Vec<3>& incoming) const;
+
+  /// The cubic that `interpolate` takes inside a cell, if one front crosses it and the jets are of second order.
+  std::optional<Cubic<N>> cubic_in(Index cell) const;
 
   /// Whether u may be interpolated on such a face: no source passes between its corners.
   bool is_whole(Index cell, const Scalars<N>& weights) const;

@@ -262,6 +262,7 @@ class March {
             .gradients = std::move(nodes_.gradients),
             .sources = std::move(nodes_.sources),
             .sides = std::move(nodes_.sides),
+            .pivots = std::move(nodes_.pivots),
             .bearings = std::move(nodes_.bearings),
             .visits_per_node = visits_ / reached,
             .first_order_share = first_order / reached};

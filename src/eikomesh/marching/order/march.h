@@ -20,6 +20,7 @@ struct MarchResult {
   std::vector<Point> gradients;
   std::vector<Index> sources;
   std::vector<Index> sides;
+  std::vector<Index> pivots;
   std::vector<double> bearings;
   double visits_per_node = 0;
   double first_order_share = 0;

@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "eikomesh/mesh/cut.h"
-#include "eikomesh/mesher/edge_splits.h"
+#include "eikomesh/mesh/edge_splits.h"
 #include "eikomesh/mesher/plane/delaunay.h"
 #include "eikomesh/mesher/plane/divide.h"
 #include "eikomesh/mesher/plane/junctions.h"
@@ -69,14 +69,14 @@ Draft with_long_edges_halved(const Patch& patch) {
   std::vector<EdgePair> followed;
   for (const Edge& edge : patch.graph.edges) followed.push_back(edge.ends());
   std::ranges::sort(followed);
-  EdgeSplits splits(draft);
+  EdgeSplits splits(draft.points);
   for (std::size_t slot = 0; slot < patch.triangles.size(); ++slot) {
     const EdgePair ends = std::minmax(patch.triangles[slot], patch.triangles[slot - slot % 3 + (slot + 1) % 3]);
     const Point &a = patch.graph.points[ends.first], &b = patch.graph.points[ends.second];
     if (dot_at(a, b, b) <= std::pow(patch.sizes[slot / 3], 2) || std::ranges::binary_search(followed, ends)) continue;
     splits.halve(ends.first, ends.second);
   }
-  inherit(draft.labels.regions, splits.apply());
+  inherit(draft.labels.regions, splits.apply(draft.cells, 3));
   return draft;
 }
 

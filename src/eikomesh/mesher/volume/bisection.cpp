@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "eikomesh/mesher/edge_splits.h"
+#include "eikomesh/mesh/edge_splits.h"
 #include "eikomesh/mesher/volume/solid.h"
 #include "eikomesh/support/vectors.h"
 
@@ -17,7 +17,7 @@ class Bisector {
   bool pass() {
     sample_new_nodes();
     find_limits();
-    EdgeSplits splits(solid_.draft);
+    EdgeSplits splits(solid_.draft.points);
     const std::vector<Point>& points = solid_.draft.points;
     for (Index cell = 0; cell < solid_.cell_count(); ++cell) {
       const auto nodes = solid_.cell(cell);
@@ -28,10 +28,10 @@ class Bisector {
       }
     }
     if (splits.empty()) return false;
-    splits.halve_longest_edges();
+    splits.halve_longest_edges(solid_.draft.cells, 4);
     if (std::ssize(points) > job_.options.max_nodes)
       refuse_refinement(job_.options.max_nodes, job_.frame.world(points.back()));
-    splits.apply();
+    splits.apply(solid_.draft.cells, 4);
     return true;
   }
 

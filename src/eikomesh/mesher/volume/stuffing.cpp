@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "eikomesh/mesher/edge_splits.h"
+#include "eikomesh/mesh/edge_splits.h"
 #include "eikomesh/mesher/volume/creases.h"
 #include "eikomesh/support/message.h"
 #include "eikomesh/support/sort_unique.h"
@@ -173,7 +173,7 @@ class Stuffer {
   }
 
   void split(const std::vector<Crossing>& crossings) {
-    EdgeSplits splits(solid_.draft);
+    EdgeSplits splits(solid_.draft.points);
     std::vector<Index> shared_nodes;
     std::vector<SheetSet> shared_with;
     for (const Crossing& crossing : crossings) {
@@ -186,7 +186,7 @@ class Stuffer {
       }
     }
     values_.resize(points_.size(), 0);
-    const std::vector<Index> parents = splits.apply();
+    const std::vector<Index> parents = splits.apply(solid_.draft.cells, 4);
     inherit(solid_.limits, parents);
     inherit(solid_.negative, parents);
     // These nodes lie on chords of earlier sheets.

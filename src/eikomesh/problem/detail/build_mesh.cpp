@@ -88,10 +88,7 @@ Mesh prepare_ready_mesh(const Geometry& geometry, double scale, Warnings* warnin
   if (const std::vector<Index> facets = facets_of(mesh, geometry.degeneracies, warnings); !facets.empty()) {
     mesh = cut(mesh, facets);
   }
-  std::vector<std::string> fibres = geometry.fibre_arrays;
-  std::erase_if(fibres, [&](const std::string& name) {
-    return std::ranges::count(mesh.labels().point_arrays, name, &DataArray::name) == 0;
-  });
+  const std::vector<std::string> fibres = geometry.fibres_on_nodes(mesh);
   for (int i = 0; i < times; ++i) mesh = geometry.place.blame([&] { return subdivide(mesh, fibres); });
   return mesh;
 }
@@ -99,6 +96,14 @@ Mesh prepare_ready_mesh(const Geometry& geometry, double scale, Warnings* warnin
 }  // namespace
 
 int Geometry::dimension() const { return ready ? ready->dimension() : bounds.side(2) > 0 ? 3 : 2; }
+
+std::vector<std::string> Geometry::fibres_on_nodes(const Mesh& mesh) const {
+  std::vector<std::string> fibres = fibre_arrays;
+  std::erase_if(fibres, [&](const std::string& name) {
+    return std::ranges::count(mesh.labels().point_arrays, name, &DataArray::name) == 0;
+  });
+  return fibres;
+}
 
 std::optional<double> Geometry::uniform_size() const {
   if (ready) return std::nullopt;

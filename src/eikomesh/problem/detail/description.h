@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "eikomesh/adapt/adapt.h"
 #include "eikomesh/mesher/triangulate.h"
 #include "eikomesh/problem/problem.h"
 #include "eikomesh/support/place.h"
@@ -46,8 +47,17 @@ struct Geometry {
   int dimension() const;
   /// mesh.size or its default, unless it varies or the mesh is ready.
   std::optional<double> uniform_size() const;
+  /// Those of `fibre_arrays` that a mesh has on its nodes.
+  std::vector<std::string> fibres_on_nodes(const Mesh& mesh) const;
+
   /// With every size multiplied by `scale`. A uniform size is replaced by `size`, if given, to be free of rounding.
   Mesh build(double scale, std::optional<double> size, Warnings* warnings) const;
+};
+
+/// A level set on which a formula of the equation may jump or vanish.
+struct Switch {
+  std::string text{};
+  Field level_set{};
 };
 
 /// All that a problem file says.
@@ -63,6 +73,11 @@ struct Description {
   std::vector<Receiver> receivers{};
   OnMesh<Field> exact{};
   SolverOptions solver{};
+  bool estimates = true;
+  std::optional<AdaptOptions> adapt{};
+  std::vector<Switch> switches{};  ///< Only with `adapt`.
+  bool names_regions =
+      false;  ///< Whether anything refers to the numbers of the regions, which a new curve would change.
 
   /// The file's own mesh size. It may take a mesh to find, so it is kept.
   double size() const;

@@ -62,7 +62,7 @@ void warn_of_idle_overrides(const Entry& table) {
 }
 
 SolverOptions read_solver_options(const Entry& table) {
-  table.allow({"scheme", "tolerance", "max_value", "step", "scale"});
+  table.allow({"scheme", "tolerance", "max_value", "step", "scale", "estimate"});
   SolverOptions options;
   if (const auto scheme = table.find("scheme")) {
     const std::string name = scheme->text();
@@ -73,6 +73,25 @@ SolverOptions read_solver_options(const Entry& table) {
   if (const auto step = table.find("step")) options.step = step->positive();
   if (const auto scale = table.find("scale")) options.scale = scale->positive();
   return options;
+}
+
+AdaptOptions read_adapt_options(const Entry& table) {
+  table.allow({"tolerance", "at"});
+  if (!table.description().estimates) table.refuse("adapting needs the estimate; leave solver.estimate = false out");
+  if (table.description().solver.scheme == Scheme::festa_falcone)
+    table.refuse(
+        "festa-falcone takes one step length on the whole mesh, so the mesh cannot be adapted; use another scheme");
+  return {.tolerance = table.at("tolerance").positive()};
+}
+
+void read_adapt_place(const Entry& table) {
+  Description& description = table.description();
+  description.adapt->max_nodes = description.geometry.options.max_nodes;
+  const auto at = table.find("at");
+  if (!at || at->text() == "nodes") return;
+  if (at->text() != "receivers") at->refuse(R"(use "nodes" or "receivers")");
+  if (description.receivers.empty()) at->refuse("there are no receivers; add [receivers] with points or a file");
+  for (const Receiver& receiver : description.receivers) description.adapt->receivers.push_back(receiver.point);
 }
 
 }  // namespace
@@ -88,13 +107,16 @@ std::shared_ptr<Description> read_description(std::string_view text, const std::
   Reading reading{*description};
   const Entry root(document, "", reading);
   root.allow({"domain", "mesh", "interface", "degeneracy", "equation", "boundary", "source", "receivers", "exact",
-              "solver", "constants", "formulas"});
+              "solver", "adapt", "constants", "formulas"});
 
   read_names(root);
   description->solver = read_solver_options(root.table("solver"));
+  if (const auto estimate = root.table("solver").find("estimate")) description->estimates = estimate->boolean();
+  if (const auto adapt = root.find("adapt")) description->adapt = read_adapt_options(*adapt);
   read_geometry(root);
   read_equation(root);
   read_sources(root);
+  if (description->adapt) read_adapt_place(root.at("adapt"));
   if (const auto exact = root.find("exact")) {
     exact->allow({"u"});
     description->exact = read_field(exact->at("u"));

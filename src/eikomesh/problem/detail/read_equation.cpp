@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "eikomesh/problem/detail/readers.h"
+#include "eikomesh/problem/detail/switches.h"
 
 namespace eikomesh {
 
@@ -34,10 +35,24 @@ void probe_slowness(const Entry& entry, const Field& field, bool is_speed) {
   }
 }
 
+void note_switches(const Entry& entry) {
+  constexpr std::size_t most_switches = 200;
+  const Reading& reading = entry.reading();
+  std::vector<Switch>& switches = entry.description().switches;
+  for (std::string& text : switches_in_formula(write_out(entry.text(), reading.formulas, reading.constants))) {
+    if (switches.size() == most_switches || text.size() > max_formula_length ||
+        std::ranges::count(switches, text, &Switch::text) > 0)
+      continue;
+    const Field level_set = parse_formula(text, reading.constants);
+    if (!level_set.constant()) switches.push_back({std::move(text), level_set});
+  }
+}
+
 /// Reads a coefficient, and lets the mesh follow the pixels of the first one that is a raster.
 OnMesh<Field> read_coefficient(const Entry& entry, std::string_view key = "") {
   if (is_mesh_field(entry)) return read_field(entry);
   const Field field = read_free_field(entry);
+  if (entry.is_text() && entry.description().adapt) note_switches(entry);
   MeshOptions& options = entry.description().geometry.options;
   if (field.raster() != nullptr && !options.pixels) options.pixels = field;
   if (field.constant() && key != "f") entry.finite();

@@ -96,6 +96,7 @@ Field field_on_cells(const Mesh& mesh, CellSamples samples, bool interpolate) {
 
 OnMesh<Field> read_regions(const Entry& entry) {
   entry.allow({"regions", "default", "interpolate"});
+  entry.description().names_regions = true;
   std::vector<RegionValue> regions;
   for (const auto& [group, value] : entry.at("regions").members()) {
     regions.push_back({value.place(), group, value.formula()});

@@ -32,6 +32,7 @@ OnMesh<Field> read_start_value(const Entry& table) {
 SourceShape read_group(const Entry& table, bool is_boundary) {
   const Entry entry = table.at("group");
   const int dimension = table.description().geometry.dimension();
+  entry.description().names_regions = true;
   int lowest = 0;
   int highest = is_boundary ? dimension - 1 : dimension;
   if (const auto chosen = table.find("dimension")) lowest = highest = chosen->integer(0, highest);

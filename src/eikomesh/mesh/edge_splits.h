@@ -1,14 +1,18 @@
 #pragma once
 
-#include "eikomesh/mesher/draft.h"
+#include <algorithm>
+#include <optional>
+#include <vector>
 
-namespace eikomesh::mesher {
+#include "eikomesh/support/point.h"
 
-/// New nodes on some edges of a draft, at most one on each.
+namespace eikomesh {
+
+/// New nodes on some edges of a mesh in the making, at most one on each.
 class EdgeSplits {
  public:
-  /// Keeps a reference to the draft.
-  explicit EdgeSplits(Draft& draft) : draft_(draft), first_(draft.points.size(), no_index) {}
+  /// Keeps a reference to the points.
+  explicit EdgeSplits(std::vector<Point>& points) : points_(points), first_(points.size(), no_index) {}
 
   bool empty() const { return splits_.empty(); }
 
@@ -21,18 +25,24 @@ class EdgeSplits {
     return no_index;
   }
 
-  /// Appends a point to the draft as the node on an edge that has none.
+  /// Appends a point as the node on an edge that has none.
   Index add(Index a, Index b, const Point& point);
 
   /// Adds the middle of an edge, unless the edge has a node. Says if it did.
   bool halve(Index a, Index b);
 
+  void halve_longest_edge(std::span<const Index> cell);
+
+  /// The ends of the edge of each new node, in their order.
+  std::vector<std::array<Index, 2>> edges() const;
+
   /// Halves the longest edge of every cell that will be split, until none is left. This keeps cells in shape.
-  void halve_longest_edges();
+  void halve_longest_edges(std::span<const Index> cells, int corners);
 
   /// Splits each cell at its edges' nodes, the longest edge first, so that neighbours agree. One part replaces the
   /// cell and the others are appended; all keep its orientation. Returns the cell that each appended one came from.
-  std::vector<Index> apply();
+  /// The cells may also be facets or edges of those that were split.
+  std::vector<Index> apply(std::vector<Index>& cells, int corners) const;
 
  private:
   struct Split {
@@ -42,17 +52,17 @@ class EdgeSplits {
   };
   using Corners = std::pair<int, int>;
 
-  std::optional<Corners> longest_edge_of(const Index* cell, bool split_only) const;
+  std::optional<Corners> longest_edge_of(const Index* cell, int corners, bool split_only) const;
 
-  Draft& draft_;
+  std::vector<Point>& points_;
   std::vector<Index> first_;  ///< For each node, a list of the splits of its edges to higher nodes.
   std::vector<Split> splits_;
 };
 
 /// Gives appended cells the values of the cells that they came from.
 template <typename Value>
-void inherit(std::vector<Value>& values, const std::vector<Index>& parents) {
+void inherit(std::vector<Value>& values, std::span<const Index> parents) {
   for (const Index parent : parents) values.push_back(values[parent]);
 }
 
-}  // namespace eikomesh::mesher
+}  // namespace eikomesh

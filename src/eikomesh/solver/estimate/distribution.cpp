@@ -1,0 +1,97 @@
+#include "eikomesh/solver/estimate/distribution.h"
+
+#include "eikomesh/mesh/topology.h"
+#include "eikomesh/solver/estimate/flattening.h"
+#include "eikomesh/support/parallel.h"
+
+namespace eikomesh {
+namespace {
+
+class Distributor {
+ public:
+  Distributor(const Interpolant& interpolant, const Solution& solution, std::span<const CellResidual> residuals)
+      : interpolant_(interpolant),
+        solution_(solution),
+        mesh_(interpolant.discretisation().mesh),
+        residuals_(residuals) {}
+
+  /// Appends a node's parents, and returns what it adds to their error.
+  double add_row(Index node, const Provenance& from, std::vector<Transport::Parent>& parents) {
+    weights_.clear();
+    double made = from.is_exact ? 0 : gather(node, !from.is_ray);
+    if (from.is_straight) {
+      made += straightening_error(interpolant_, solution_, node);
+      for (const auto& [parent, weight] : weights_)
+        made -= weight * straightening_error(interpolant_, solution_, parent);
+    }
+    if (from.pivot != no_index) {
+      add(from.pivot, 1);
+    } else if (weights_.empty() && !from.is_exact && !from.is_ray && !from.is_straight) {
+      add_lowest_neighbour(node);
+    }
+    for (const auto& [parent, weight] : weights_) parents.push_back({parent, static_cast<float>(weight)});
+    return made;
+  }
+
+ private:
+  /// Takes the node's share of each cell that the rays leave towards it.
+  double gather(Index node, bool counts_steps) {
+    const bool has_sides = !interpolant_.discretisation().medium.has_one_sample_at(node);
+    double total = 0;
+    double made = 0;
+    for (const Index cell : mesh_.topology().cells_at(node)) {
+      const CellResidual& residual = residuals_[cell];
+      const int corner = corner_of(mesh_, cell, node);
+      const double flux = residual.flux[corner];
+      if (!(flux > 0) || (has_sides && !interpolant_.is_reached_through(cell, corner))) continue;
+      total += flux;
+      const double share = flux / residual.outflow();
+      made += share * (residual.of_data + (counts_steps ? residual.of_steps : 0));
+      for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
+        if (residual.flux[k] < 0) add(mesh_.cell(cell)[k], -share * residual.flux[k]);
+      }
+    }
+    for (auto& parent : weights_) parent.second /= total;
+    return total > 0 ? made / total : 0;
+  }
+
+  /// For a node that no cell's mean ray leads to, as at the tip of a wedge.
+  void add_lowest_neighbour(Index node) {
+    Index lowest = node;
+    for (const Index cell : mesh_.topology().cells_at(node)) {
+      for (const Index other : mesh_.cell(cell)) lowest = solution_.u[other] < solution_.u[lowest] ? other : lowest;
+    }
+    if (lowest != node) add(lowest, 1);
+  }
+
+  void add(Index parent, double weight) {
+    const auto found = std::ranges::find(weights_, parent, &std::pair<Index, double>::first);
+    (found != weights_.end() ? *found : weights_.emplace_back(parent, 0)).second += weight;
+  }
+
+  const Interpolant& interpolant_;
+  const Solution& solution_;
+  const Mesh& mesh_;
+  std::span<const CellResidual> residuals_;
+  std::vector<std::pair<Index, double>> weights_;
+};
+
+}  // namespace
+
+std::vector<Transport::Rows> distribute(const Interpolant& interpolant, const Solution& solution,
+                                        std::span<const Provenance> provenances,
+                                        std::span<const CellResidual> residuals, std::span<double> made) {
+  const auto count = static_cast<Index>(made.size());
+  std::vector<Transport::Rows> blocks(block_count(count));
+  for_each_block(count, [&](Index first, Index last) {
+    Distributor distributor(interpolant, solution, residuals);
+    Transport::Rows& rows = blocks[first / items_per_block];
+    for (Index node = first; node < last; ++node) {
+      made[node] += distributor.add_row(node, provenances[node], rows.parents);
+      rows.ends.push_back(static_cast<std::uint32_t>(rows.parents.size()));
+    }
+  });
+  return blocks;
+}
+
+}  // namespace eikomesh

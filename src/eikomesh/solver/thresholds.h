@@ -1,0 +1,24 @@
+#pragma once
+
+// Every threshold of the error estimate, with its reason.
+
+namespace eikomesh::threshold {
+
+/// Carrying errors from node to node smears their streaks, whose peaks are about twice their mean. This factor makes
+/// the estimate more often too high than too low.
+inline constexpr double estimate_margin = 1.6;
+/// A probe that differs from the samples by this share has found something that the cells do not resolve. With much
+/// less, the smooth media of coarse meshes are searched closely for nothing.
+inline constexpr double suspect_mismatch = 3e-3;
+/// A path creeps along an edge of a wall if u rises by this share of the edge's cost. In a volume, each node has such
+/// an edge within 30 degrees of any path.
+inline constexpr double creeping_alignment = 0.85;
+/// A cubic that rises by more than so many times the longest edge's cost is no likeness of u.
+inline constexpr double steepest_cubic = 2;
+/// A node is put after the parents that have this weight, as far as cycles allow.
+inline constexpr double heavy_parent = 0.2;
+/// Sweeps over the cycles end when one changes the sum by this share, or after so many.
+inline constexpr double settled_transport = 0.01;
+inline constexpr int most_transport_sweeps = 50;
+
+}  // namespace eikomesh::threshold
