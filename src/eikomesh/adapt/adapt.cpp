@@ -28,10 +28,12 @@ std::optional<RefinedSources> refine_within_limit(const Mesh& mesh, const std::v
                                                   std::vector<double> halvings, const AdaptOptions& options) {
   const double room = options.max_nodes - mesh.node_count();
   std::vector<int> times(halvings.size());
+  // Halving every edge of a cell keeps its shape, which single bisections do not.
+  const int unit = mesh.dimension();
   for (bool is_first = true;; is_first = false) {
     double added = 0;
     for (std::size_t cell = 0; cell < times.size(); ++cell) {
-      times[cell] = static_cast<int>(std::lround(halvings[cell]));
+      times[cell] = unit * static_cast<int>(std::floor(halvings[cell] / unit + threshold::rounding_up));
       added += (std::exp2(times[cell]) - 1) * mesh.node_count() / mesh.cell_count();
     }
     if (added == 0 || (!is_first && added < threshold::least_last_growth * mesh.node_count())) return std::nullopt;
@@ -58,6 +60,7 @@ Adapted adapt(const Solver& solver, const std::vector<Source>& sources, const Ad
   Solver present = solver;
   std::vector<Source> starts = sources;
   std::string obstacle;
+  double aim = threshold::aimed_share * options.tolerance;
   Stopwatch watch;
   for (int idle_rounds = 0;;) {
     if (options.progress) options.progress(static_cast<int>(report.rounds.size()) + 1, present.mesh().node_count());
@@ -70,10 +73,12 @@ Adapted adapt(const Solver& solver, const std::vector<Source>& sources, const Ad
     idle_rounds = error < threshold::least_progress * report.estimate ? 0 : idle_rounds + 1;
 
     std::optional<RefinedSources> finer;
-    if (idle_rounds >= threshold::most_idle_rounds) {
+    if (idle_rounds >= threshold::most_idle_rounds ||
+        (idle_rounds > 1 && present.mesh().node_count() > threshold::most_idle_growth * best.mesh.node_count())) {
       obstacle = "it no longer falls as the mesh is refined";
     } else if (!report.met) {
-      std::vector<double> halvings = halvings_for(solution, options.receivers, error, options.tolerance);
+      std::vector<double> halvings = halvings_for(solution, options.receivers, error, aim);
+      if (error < threshold::near_miss * options.tolerance || idle_rounds > 0) aim *= threshold::lowered_aim;
       obstacle = std::ranges::max(halvings) == 0
                      ? "the cells where it is made cannot be divided further"
                      : message("that needs more nodes than the limit of ", options.max_nodes);

@@ -3,11 +3,6 @@
 #include "eikomesh/adapt/thresholds.h"
 #include "eikomesh/solver/estimate/error_estimate.h"
 
-#define tune(name, value)                                              \
-  ([] {                                                                \
-    static const double v = getenv(name) ? atof(getenv(name)) : value; \
-    return v;                                                          \
-  }())
 namespace eikomesh {
 namespace {
 
@@ -62,13 +57,12 @@ class Allocation {
 }  // namespace
 
 std::vector<double> halvings_for(const Solution& solution, std::span<const Point> receivers, double error,
-                                 double tolerance) {
+                                 double final_aim) {
   const ErrorEstimate& estimate = estimate_of(solution);
   const Discretisation& discretisation = solution.reader->discretisation();
   const Mesh& mesh = discretisation.mesh;
   const double order = solution.scheme == Scheme::second_order ? 2 : 1;
-  const double aim = std::max(tune("AIM", threshold::aimed_share) * tolerance,
-                              error / std::pow(tune("GAIN", threshold::most_aimed_shrinking), order));
+  const double aim = std::max(final_aim, error / std::pow(threshold::most_aimed_shrinking, order));
 
   std::vector<double> goals(mesh.node_count(), 1);
   const auto ask_of = [&](Index node) {
@@ -80,8 +74,7 @@ std::vector<double> halvings_for(const Solution& solution, std::span<const Point
   for (const Point& receiver : receivers) {
     for (const Location& place : discretisation.locator.locate_all(receiver)) {
       std::ranges::for_each(mesh.cell(place.cell), ask_of);
-      if (reading_error(solution, place) > tolerance - aim && reading_error(solution, place) > aim / 2)
-        ill_read.push_back(place.cell);
+      if (reading_error(solution, place) > aim / 2) ill_read.push_back(place.cell);
     }
   }
   std::vector<double> factors = Allocation(estimate, order, mesh.dimension()).solve(goals);
@@ -97,9 +90,9 @@ std::vector<double> halvings_for(const Solution& solution, std::span<const Point
     for (const Index node : mesh.cell(cell)) factor = std::max(factor, factors[node]);
     if (factor > 1 && longest_edge(mesh, cell) > shortest) halvings[cell] = mesh.dimension() * std::log2(factor);
   }
-  // A little over the tolerance, every cell may ask for less than half a halving.
-  if (const double most = std::ranges::max(halvings); most > 0 && most < 1) {
-    for (double& count : halvings) count /= most;
+  // A little over the tolerance, every cell may ask for too little to be refined.
+  if (const double most = std::ranges::max(halvings); most > 0 && most < mesh.dimension()) {
+    for (double& count : halvings) count *= mesh.dimension() / most;
   }
   return halvings;
 }

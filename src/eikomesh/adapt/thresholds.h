@@ -8,6 +8,12 @@ namespace eikomesh::threshold {
 
 /// A round aims at this share of the tolerance. Nearer to 1, rounds of full size follow each other for a few nodes.
 inline constexpr double aimed_share = 0.6;
+/// After a round that is within this factor of the tolerance, or makes no progress, the aim is lowered to this share.
+/// Each new mesh has chance errors of its own.
+inline constexpr double near_miss = 4;
+inline constexpr double lowered_aim = 0.7;
+/// A cell's edges are halved once it asks for 1 minus this share of that. Rounding to the nearest takes more rounds.
+inline constexpr double rounding_up = 0.7;
 /// One round shrinks edges by at most this factor, since a coarse mesh tells only roughly where the error is made.
 inline constexpr double most_shrinking = 4;
 /// It aims at no more than this factor would give everywhere, which leaves it room to choose.
@@ -19,8 +25,10 @@ inline constexpr double shortest_edge = 1e-8;
 
 // Stopping
 
-/// The work ends after so many rounds in a row that leave the estimate above this share of the best.
-inline constexpr int most_idle_rounds = 4;
+/// The work ends after so many rounds in a row that leave the estimate above this share of the best, or once they have
+/// multiplied the nodes by this.
+inline constexpr int most_idle_rounds = 10;
+inline constexpr double most_idle_growth = 30;
 inline constexpr double least_progress = 0.9;
 /// Marks that would pass the limit on nodes are scaled by this until they fit, or add less than this share of the
 /// nodes.

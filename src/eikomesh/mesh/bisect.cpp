@@ -45,6 +45,22 @@ void close_splits(const Mesh& mesh, EdgeSplits& splits) {
   }
 }
 
+/// Splits the triangles whose edges are all halved into four like themselves, where two bisections would leave obtuse
+/// ones. Returns what EdgeSplits::apply would for those.
+std::vector<Index> quarter_triangles(const EdgeSplits& splits, std::vector<Index>& cells) {
+  std::vector<Index> parents;
+  for (std::size_t first = 0, count = cells.size(); first < count; first += 3) {
+    const auto [a, b, c] = std::tuple(cells[first], cells[first + 1], cells[first + 2]);
+    const auto [ab, bc, ca] = std::tuple(splits.find(a, b), splits.find(b, c), splits.find(c, a));
+    if (std::min({ab, bc, ca}) == no_index) continue;
+    const auto cell = static_cast<Index>(first / 3);
+    parents.insert(parents.end(), {cell, cell, static_cast<Index>(cells.size() / 3)});
+    std::tie(cells[first + 1], cells[first + 2]) = std::pair(ab, ca);
+    cells.insert(cells.end(), {ab, b, bc, ca, bc, c, ab, bc, ca});
+  }
+  return parents;
+}
+
 void append_rows(DataArray& array, std::span<const Index> parents) {
   const std::size_t width = array.components;
   for (const Index parent : parents) {
@@ -114,17 +130,20 @@ Mesh with_curved_nodes(const Mesh& finer, std::span<const Chord> chords, const E
   return {std::move(points), {finer.cells().begin(), finer.cells().end()}, finer.dimension(), finer.labels()};
 }
 
-/// Halves the cells that have times left once, and counts them down.
+/// Halves or quarters the cells that have times left, and counts them down.
 void bisect_once(Refinement& refinement, std::vector<int>& times, const std::vector<std::string>& fibres) {
   const Mesh& mesh = refinement.mesh;
   std::vector<Point> points(mesh.points().begin(), mesh.points().end());
   EdgeSplits splits(points);
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
-    if (times[cell] > 0) splits.halve_longest_edge(mesh.cell(cell));
+    const auto nodes = mesh.cell(cell);
+    if (times[cell] > 0) splits.halve_longest_edge(nodes);
+    for (int k = 0; k < 3 && times[cell] > 1 && mesh.dimension() == 2; ++k) splits.halve(nodes[k], nodes[(k + 1) % 3]);
   }
   close_splits(mesh, splits);
   std::vector<Index> cells(mesh.cells().begin(), mesh.cells().end());
-  const std::vector<Index> parents = splits.apply(cells, mesh.nodes_per_cell());
+  std::vector<Index> parents = mesh.dimension() == 2 ? quarter_triangles(splits, cells) : std::vector<Index>{};
+  std::ranges::copy(splits.apply(cells, mesh.nodes_per_cell()), std::back_inserter(parents));
   for (const Index parent : parents) times.push_back(--times[parent]);
   inherit(refinement.parents, parents);
 

@@ -256,6 +256,15 @@ std::optional<Cubic<N>> FlowField<N>::cubic_in(Index cell) const {
   weights.fill(1.0 / N);
   const Face<N> face = face_at(*this, cell, weights);
   if (!is_second_order_ || across_shock(face, ControlFrame(rays_->medium().centre_velocity(cell)))) return std::nullopt;
+  // A corner on a source has no control, but belongs to another front if it lies well below this one's tangent.
+  for (std::size_t i = 0; i < N; ++i) {
+    for (std::size_t j = 0; j < N && face.has_gradient[i]; ++j) {
+      const double slope = face.jets[i]->gradient.dot(face.edge(i, j));
+      const double steepest = face.jets[i]->gradient.norm() * face.edge(i, j).norm();
+      if (!face.has_gradient[j] && face.jets[i]->u + slope - face.jets[j]->u > threshold::shock_concavity * steepest)
+        return std::nullopt;
+    }
+  }
   return cubic_on(face);
 }
 

@@ -175,7 +175,12 @@ void FlowMarch<N>::improve(Index node) {
     state.is_straight = state.is_direct = false;
     note_upwind(node, mesh_.cell(step.foot.cell), step.face);
   }
-  if (!state.is_settled || state.best.cell == no_index) step_straight(node, forecasts);
+  // The search for a sooner front's ray can stray onto the later one.
+  const auto is_sooner = [&](const Forecast& next) {
+    return next.neighbour != no_index && is_another_front(next, state);
+  };
+  if (!state.is_settled || state.best.cell == no_index || std::ranges::any_of(forecasts, is_sooner))
+    step_straight(node, forecasts);
 }
 
 /// Edges are paths too, and the only ones where no ray finds a foot.

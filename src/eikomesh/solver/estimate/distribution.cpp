@@ -39,12 +39,14 @@ class Distributor {
     const bool has_sides = !interpolant_.discretisation().medium.has_one_sample_at(node);
     double total = 0;
     double made = 0;
+    bool is_at_shock = false;
     for (const Index cell : mesh_.topology().cells_at(node)) {
       const CellResidual& residual = residuals_[cell];
       const int corner = corner_of(mesh_, cell, node);
       const double flux = residual.flux[corner];
       if (!(flux > 0) || (has_sides && !interpolant_.is_reached_through(cell, corner))) continue;
       total += flux;
+      is_at_shock = is_at_shock || !residual.is_one_front;
       const double share = flux / residual.outflow();
       made += share * (residual.of_data + (counts_steps ? residual.of_steps : 0));
       for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
@@ -52,7 +54,30 @@ class Distributor {
       }
     }
     for (auto& parent : weights_) parent.second /= total;
-    return total > 0 ? made / total : 0;
+    const bool has_jets = counts_steps && !has_sides && solution_.scheme == Scheme::second_order;
+    return (total > 0 ? made / total : 0) + (is_at_shock && has_jets ? misfit_to_front(node) : 0);
+  }
+
+  /// Cells across a shock say nothing of a node's own error. Its value must still fit the jet of some neighbour, by the
+  /// trapezoid rule or along that neighbour's tangent.
+  double misfit_to_front(Index node) const {
+    const Discretisation& discretisation = interpolant_.discretisation();
+    if (discretisation.polar_angles || interpolant_.initial().seed_at(node).ray.u < infinity) return 0;
+    double least = infinity;
+    for (const Index cell : mesh_.topology().cells_at(node)) {
+      for (const Index other : mesh_.cell(cell)) {
+        if (other == node) continue;
+        const Vec<3> edge = to_vec(mesh_.point(node)) - to_vec(mesh_.point(other));
+        const double own = edge.dot(to_vec(solution_.gradient[node]));
+        const double theirs = edge.dot(to_vec(solution_.gradient[other]));
+        // A source's own gradient is only a mean of its cells'.
+        for (const double slope : {(own + theirs) / 2, interpolant_.initial().is_at_source(other) ? own : theirs}) {
+          const double misfit = solution_.u[node] - solution_.u[other] - slope;
+          if (std::abs(misfit) < std::abs(least)) least = misfit;
+        }
+      }
+    }
+    return least < infinity ? least : 0;
   }
 
   /// For a node that no cell's mean ray leads to, as at the tip of a wedge.

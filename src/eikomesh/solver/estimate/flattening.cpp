@@ -196,12 +196,18 @@ double straightening_error(const Interpolant& interpolant, const Solution& solut
   const double cost = solution.u[node] - interpolant.initial().origin_time(ray.source);
   if (solution.u[node] != ray.u || !(cost > 0 && cost < infinity)) return 0;
   const Vec<3> line = to_vec(mesh.point(node)) - to_vec(interpolant.initial().origin(ray.source));
-  const Index cell = mesh.topology().cells_at(node)[0];
-  const Vec<3> slowing = gradient_in(mesh, cell, [&](Index corner) {
-    return std::log(step_cost(medium.velocities().matrix(medium.sample_at(cell, corner)), line));
-  });
+  const auto cells = mesh.topology().cells_at(node);
+  Vec<3> slowing = Vec<3>::Zero();
+  for (const Index cell : cells) {
+    slowing +=
+        gradient_in(mesh, cell,
+                    [&](Index corner) {
+                      return std::log(step_cost(medium.velocities().matrix(medium.sample_at(cell, corner)), line));
+                    }) /
+        cells.size();
+  }
   // The ray's curvature, when lengths are costs. An arc that turns by an angle is shorter by a 24th of its square.
-  const Mat<3> velocity = medium.centre_velocity(cell);
+  const Mat<3> velocity = medium.centre_velocity(cells[0]);
   const double curvature = (velocity * slowing).cross((slowness_matrix(velocity) * line).normalized()).norm();
   return std::isfinite(curvature) ? cost * std::pow(std::min(curvature * cost, 1.0), 2) / 24 : 0;
 }

@@ -65,7 +65,7 @@ CellResidual residual_in(const Interpolant& interpolant, const Solution& solutio
   const double share = cell_measure(mesh, cell) / N;
   const Vec<3> flux = share * (to_gradient.transpose() * heading);
   if (!std::isfinite(flux.sum() + residual)) return {};
-  return {{-flux.sum(), flux[0], flux[1], flux[2]}, is_one_front ? share * residual : 0};
+  return {{-flux.sum(), flux[0], flux[1], flux[2]}, is_one_front ? share * residual : 0, 0, is_one_front};
 }
 
 }  // namespace

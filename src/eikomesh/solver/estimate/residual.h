@@ -12,8 +12,9 @@ struct CellResidual {
   /// For each corner, the rays' velocity times the gradient of its weight. Positive where they leave the cell, and all
   /// zero in a cell that is blocked or not reached, or whose nodes are all exact.
   Weights flux{};
-  double of_steps = 0;  ///< Against the sampled medium.
-  double of_data = 0;   ///< What sampling the medium and flattening its interfaces add.
+  double of_steps = 0;       ///< Against the sampled medium.
+  double of_data = 0;        ///< What sampling the medium and flattening its interfaces add.
+  bool is_one_front = true;  ///< Otherwise it is at a source or a shock, and `of_steps` is zero.
 
   bool is_empty() const { return flux == Weights{}; }
   double outflow() const { return (std::abs(flux[0]) + std::abs(flux[1]) + std::abs(flux[2]) + std::abs(flux[3])) / 2; }
