@@ -172,6 +172,7 @@ BOOST_AUTO_TEST_CASE(any_number_of_threads_gives_the_same_bits, *boost::unit_tes
     const Solution alone = solve_on_threads(1, mesh, medium, scheme);
     const Solution shared = solve_on_threads(3, mesh, medium, scheme);
     BOOST_TEST((alone.u == shared.u && alone.gradient == shared.gradient && alone.source == shared.source));
+    BOOST_TEST((alone.error_estimate() == shared.error_estimate()));
   }
 }
 

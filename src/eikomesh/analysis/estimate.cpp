@@ -66,9 +66,9 @@ std::optional<std::string> accuracy_warning(const Solution& solution) {
   if (!(size > 0 && error > notable_error_share * size)) return std::nullopt;
   const std::vector<Point> places = main_contributors(solution);
   const Box box = bounding_box(places);
-  return message("the estimated error is ", two_digits(100 * error / size), "% of u on average; most is made at ",
-                 places[0], ", and half of it between ", box.lower, " and ", box.upper, "; refine the mesh there",
-                 solution.scheme == Scheme::festa_falcone ? "" : ", or adapt it");
+  return message("the estimated error is ", two_digits(100 * error / size), "% of u on average; it grows fastest at ",
+                 places[0], ", and half of it is made between ", box.lower, " and ", box.upper,
+                 "; refine the mesh there", solution.scheme == Scheme::festa_falcone ? "" : ", or adapt it");
 }
 
 }  // namespace eikomesh

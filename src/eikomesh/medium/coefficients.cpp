@@ -114,9 +114,8 @@ Coefficients::Coefficients(Mesh mesh, Medium medium)
   add_blends();
 }
 
-bool Coefficients::is_given_by_cells() const {
-  return !varies_in_cells_ &&
-         std::ranges::none_of(fields_, [](const Field& field) { return field.raster() != nullptr; });
+bool Coefficients::may_hide_detail() const {
+  return std::ranges::any_of(fields_, [](const Field& field) { return !field.constant() && !field.needs_mesh(); });
 }
 
 Coefficients Coefficients::refined(std::span<const Index> parents) const {

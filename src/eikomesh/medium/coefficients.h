@@ -101,7 +101,10 @@ class Coefficients {
   bool varies_by_cell() const { return varies_by_cell_; }
   bool varies_in_cells() const { return varies_in_cells_; }
   /// Whether it is the same all over each cell, whatever the mesh. A raster's pixels need not follow the cells.
-  bool is_given_by_cells() const;
+  bool is_given_by_cells() const { return !varies_in_cells_ && !may_hide_detail(); }
+
+  /// Whether a formula or a raster is among its fields, which can hold what is smaller than any cell.
+  bool may_hide_detail() const;
 
   /// The same medium on a finer mesh, given the cell of the present one that each of its cells lies in.
   Coefficients refined(std::span<const Index> parents) const;

@@ -111,6 +111,7 @@ std::vector<Transport::Rows> distribute(const Interpolant& interpolant, const So
   for_each_block(count, [&](Index first, Index last) {
     Distributor distributor(interpolant, solution, residuals);
     Transport::Rows& rows = blocks[first / items_per_block];
+    rows.ends.reserve(last - first);
     for (Index node = first; node < last; ++node) {
       made[node] += distributor.add_row(node, provenances[node], rows.parents);
       rows.ends.push_back(static_cast<std::uint32_t>(rows.parents.size()));

@@ -50,7 +50,7 @@ class MediumProbes {
 
     const std::vector<Weights> sites = averaging_sites(mesh_.dimension());
     std::vector<bool> is_searched(mesh_.cell_count(), false);
-    while (!suspects.empty()) {
+    while (!suspects.empty() && given_.may_hide_detail()) {
       cells.clear();
       for (const Index suspect : suspects) {
         for (const Index node : mesh_.cell(suspect)) {

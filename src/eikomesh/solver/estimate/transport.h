@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "eikomesh/support/large_array.h"
 #include "eikomesh/support/vectors.h"
 
 namespace eikomesh {
@@ -40,7 +41,7 @@ class Transport {
   bool has_settled(int sweep, double change, double size) const;
   template <typename Value>
   std::vector<Value> by_node(const std::vector<Value>& values, const Value& elsewhere) const {
-    std::vector<Value> result(node_count_, elsewhere);
+    std::vector<Value> result = large_array(node_count_, elsewhere);
     for (std::size_t place = 0; place < order_.size(); ++place) result[order_[place]] = values[place];
     return result;
   }
@@ -56,7 +57,7 @@ class Transport {
 template <int K, typename Rule>
 std::vector<Vec<K>> Transport::forward(const Rule& rule) const {
   const Vec<K> zero = Vec<K>::Zero();
-  std::vector<Vec<K>> values(order_.size(), zero);
+  std::vector<Vec<K>> values = large_array(order_.size(), zero);
   for (int sweep = 0;; ++sweep) {
     double change = 0;
     double size = 0;
