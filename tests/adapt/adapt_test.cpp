@@ -95,7 +95,8 @@ BOOST_AUTO_TEST_CASE(the_result_does_not_depend_on_the_threads) {
 BOOST_AUTO_TEST_CASE(what_cannot_be_adapted_is_refused) {
   const std::vector sources{point_source(shot)};
   CHECK_REFUSED("must be positive", adapt(fisheye(), sources, {}));
-  CHECK_REFUSED("no path reaches any receiver", adapt(fisheye(), sources, {.tolerance = 1, .receivers = {{5, 5}}}));
+  const Adapted outside = adapt(fisheye(), sources, {.tolerance = 1, .receivers = {{5, 5}}});
+  BOOST_TEST((!outside.report.met && outside.solution.warnings.at(0).ends_with("no path reaches any receiver")));
   CHECK_REFUSED("festa-falcone",
                 adapt(fisheye(grid(square, {4, 4, 0}), Scheme::festa_falcone), sources, {.tolerance = 1}));
 }

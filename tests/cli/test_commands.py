@@ -29,7 +29,7 @@ def test_solve_writes_the_jump_sharp(cli, root):
     assert (report["nodes"], report["cells"]) == (len(result.points), len(result.cells_dict["triangle"]))
     assert report["measure"] == pytest.approx(4)
     assert (report["unreached"], report["receivers"], report["warnings"]) == (0, [], [])
-    assert set(report["seconds"]) == {"mesh", "solve", "write"}
+    assert set(report["seconds"]) == {"mesh", "solve", "estimate", "write"}
     assert {"u", "reached", "gradient", "source", "exact", "error"} <= set(result.point_data)
     assert {"f", "region"} <= set(result.cell_data)
 

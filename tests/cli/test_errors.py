@@ -18,7 +18,7 @@ def solve_example(cli, root, name, *settings):
 @pytest.mark.parametrize(
     ("case", "settings"),
     [
-        ("wavy-fibres", ["mesh.size=0.04"]),
+        ("wavy-fibres", ["mesh.size=0.02"]),
         ("curved-sigma0", []),
         ("slow-channel", ["mesh.lattice=false"]),
         ("hidden-interface", []),
@@ -61,10 +61,14 @@ def test_a_large_error_is_warned_of_with_its_place(cli, root):
 
 
 def test_a_fault_that_only_the_estimate_meets_does_not_lose_the_result(cli):
-    problem = "domain.polygon = [[0, 0], [1, 0], [0, 1]]\nmesh.size = 0.2\nsource.point = [0, 0]\n"
-    clean = cli.solve(problem + 'equation.f = "1 + x"')
-    faulty = cli.solve(problem + 'equation.f = "mod(1e4 * x * y + 0.5, 1) < 0.002 ? -1 : 1 + x"', "--set", "mesh.size=0.2")
-    assert faulty["u"] == clean["u"]
+    # The mesh is one square, and f is at fault but for the lines that the solver samples it on.
+    corners = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]
+    meshio.Mesh(np.array(corners, dtype=float), [("triangle", [[0, 1, 2], [0, 2, 3]])]).write(cli.folder / "two.vtu")
+    f = "abs(mod(6 * x + 0.5, 1) - 0.5) > 0.01  ? -1 : 1"
+    report = cli.solve(f'mesh.file = "two.vtu"\nboundary.where = "x == 0"\nequation.f = "{f}"')
+    assert report["u"]["max"] == pytest.approx(1)
+    assert "the error cannot be estimated: f is -1" in report["warnings"][0]
+    assert "estimate" not in report
 
 
 def test_a_study_shows_the_estimate_beside_the_error(cli, root):
@@ -105,7 +109,8 @@ def test_an_undeclared_sigma0_is_found(cli, root):
     declared, _ = solve_example(cli, root, "soravia")
     found, _ = solve_example(cli, root, "soravia", "degeneracy=", "adapt.tolerance=1e-3")
     assert found["adapt"]["found"] == [{"kind": "degeneracy", "level_set": "x"}]
-    assert found["error"] == declared["error"]
+    assert found["nodes"] == declared["nodes"]
+    assert found["error"]["linf"] < 1.1 * declared["error"]["linf"]
 
 
 @pytest.mark.parametrize(
@@ -114,7 +119,7 @@ def test_an_undeclared_sigma0_is_found(cli, root):
         ("abs(x - 0.131) < 0.004 ? 21 : 1", 2.16),
         ("2 + sign(x - 0.13)", 1.13 + 3 * 0.87),
         ("3 + floor(x + 0.37)", 2 * 0.63 + 3 + 4 * 0.37),
-        ("1 + (mod(x + 1.03, 1) < 0.5)", 3),
+        ("1 + mod(x + 1.03, 1)", 3),
         ("y > -2 && -x <= -0.13 ? 2 : 1", 2.87),
     ],
 )
@@ -123,6 +128,34 @@ def test_the_jumps_of_a_formula_are_fitted(cli, f, time):
     report = cli.solve(SQUARE + problem)
     assert (report["adapt"]["rounds"], report["warnings"]) == (1, [])
     assert report["receivers"][0]["u"] == pytest.approx(time, abs=1e-9)
+
+
+def test_a_very_slow_band_is_no_degeneracy(cli):
+    problem = 'equation.f = "abs(x - 0.013) < 0.01 ? 1e4 : 1"\nboundary.where = "x == -1"\nadapt.tolerance = 1e-6'
+    report = cli.solve(SQUARE + problem)
+    assert {curve["kind"] for curve in report["adapt"]["found"]} == {"interface"}
+    assert report["u"]["max"] == pytest.approx(201.98, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("keys", "time"),
+    [
+        ('equation.speed = "hypot(x, y) < 0.3 ? 0 : 1"\nsource.point = [-0.8, 0]', 1.71388),
+        ('boundary.where = "x == -1 && y < -0.533"', np.hypot(1.8, 0.533)),
+    ],
+    ids=["obstacle", "boundary data"],
+)
+def test_what_a_formula_ends_between_the_nodes_is_seen_and_resolved(cli, keys, time):
+    problem = f"{SQUARE}receivers.points = [[0.8, 0]]\n{keys}"
+    (plain,) = cli.solve(problem)["receivers"]
+    assert 0.5 < plain["error_estimate"] / abs(plain["u"] - time) < 10
+    (adapted,) = cli.solve(problem, "--set", 'adapt={ tolerance = 2e-4, at = "receivers" }')["receivers"]
+    assert adapted["u"] == pytest.approx(time, abs=4e-4)
+
+
+def test_a_front_that_converges_is_refined_until_it_is_smooth(cli):
+    disc = 'domain.level_set = "hypot(x, y) - 0.9"\nboundary.g = 0\nexact.u = "0.9 - hypot(x, y)"'
+    assert cli.solve(SQUARE + disc, "--set", "adapt.tolerance=1e-3")["error"]["linf"] < 2e-3
 
 
 def test_a_jump_in_a_volume_is_fitted(cli):

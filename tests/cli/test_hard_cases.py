@@ -82,7 +82,7 @@ def test_a_hidden_jump_is_named_and_costs_less_than_first_order(cli, root, mesh)
 
 
 def test_a_steep_band_is_no_jump_and_its_nodes_are_counted(cli, root):
-    report = report_of(cli, root, "slow-channel", "mesh.size=0.02")
+    report = report_of(cli, root, "slow-channel", "mesh.size=0.02", "solver.estimate=false")
     assert report["warnings"] == []
     # The band is about 0.06 wide in a domain of 2, and takes a row of nodes more on either side.
     assert 0.02 < report["first_order_share"] < 0.07

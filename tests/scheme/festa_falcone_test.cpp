@@ -5,6 +5,7 @@
 #include <random>
 
 namespace eikomesh::testing {
+namespace {
 
 BOOST_AUTO_TEST_SUITE(festa_falcone)
 
@@ -48,4 +49,5 @@ BOOST_AUTO_TEST_CASE(no_control_finds_a_higher_foot) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
+}  // namespace
 }  // namespace eikomesh::testing

@@ -35,7 +35,7 @@ BOOST_AUTO_TEST_SUITE(estimate)
 
 BOOST_AUTO_TEST_CASE(every_scheme_knows_its_error_in_a_smooth_medium) {
   const Point source{0.23, -0.11};
-  for (const Mesh& mesh : {rough_box(two_by_two, 0.03), rough_box({{-1, -1, -1}, {1, 1, 1}}, 0.16)}) {
+  for (const Mesh& mesh : {rough_box(two_by_two, 0.02), rough_box({{-1, -1, -1}, {1, 1, 1}}, 0.16)}) {
     for (const Scheme scheme : all_schemes) {
       BOOST_TEST_CONTEXT(scheme_name(scheme) << " in " << mesh.dimension() << " dimensions") {
         check_estimate(mesh, solve(mesh, {.speed = lens_speed}, {point_source(source)}, {.scheme = scheme}),
@@ -64,9 +64,18 @@ BOOST_AUTO_TEST_CASE(a_band_that_no_sample_of_the_solver_meets_is_seen_and_place
 }
 
 BOOST_AUTO_TEST_CASE(flat_pieces_of_a_curved_source_are_seen) {
-  const Mesh mesh = rough_box(two_by_two, 0.05);
-  const Solution solution = solve(mesh, {}, {level_set_source([](const Point& p) { return distance(p, {}) - 0.4; })});
-  check_estimate(mesh, solution, [](const Point& p) { return std::abs(distance(p, {}) - 0.4); });
+  // The points lie on either side of an arc, away from its ends.
+  const Mesh mesh = rough_box({{-1, -0.3}, {1, 0.3}}, 0.05);
+  const Field exact = [](const Point& p) { return std::abs(distance(p, {0, -2}) - 2); };
+  const Solution solution = solve(mesh, {}, {level_set_source([](const Point& p) {
+                                    return distance(p, {0, -2}) - 2;
+                                  })});
+  for (const Point& point : {Point{0.1, 0.25}, Point{-0.4, 0.2}, Point{0.3, -0.25}}) {
+    const double error = std::abs(*solution.at(point) - exact(point));
+    BOOST_TEST(error > 1e-5);
+    BOOST_TEST(*solution.error_estimate_at(point) > 0.7 * error);
+    BOOST_TEST(*solution.error_estimate_at(point) < 4 * error);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(data_that_is_not_linear_between_the_nodes_is_seen) {

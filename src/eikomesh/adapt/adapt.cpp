@@ -11,6 +11,7 @@
 namespace eikomesh {
 namespace {
 
+/// Infinite if no path reaches any of the receivers.
 double largest_estimate(const Solution& solution, std::span<const Point> receivers) {
   std::vector<double> at_receivers;
   for (const Point& receiver : receivers)
@@ -19,8 +20,7 @@ double largest_estimate(const Solution& solution, std::span<const Point> receive
   for (const double error : receivers.empty() ? solution.error_estimate() : at_receivers) {
     if (error < infinity) largest = std::max(largest, error);
   }
-  if (largest < 0) throw InputError("no path reaches any receiver, so there is no error to adapt the mesh to");
-  return largest;
+  return largest < 0 ? infinity : largest;
 }
 
 /// The refinement that the marks ask for, or a lesser one that keeps to the limit. None if that is not worth a solve.
@@ -73,23 +73,26 @@ Adapted adapt(const Solver& solver, const std::vector<Source>& sources, const Ad
     idle_rounds = error < threshold::least_progress * report.estimate ? 0 : idle_rounds + 1;
 
     std::optional<RefinedSources> finer;
-    if (idle_rounds >= threshold::most_idle_rounds ||
-        (idle_rounds > 1 && present.mesh().node_count() > threshold::most_idle_growth * best.mesh.node_count())) {
+    if (error == infinity) {
+      obstacle = "no path reaches any receiver";
+    } else if (idle_rounds >= threshold::most_idle_rounds ||
+               (idle_rounds > 1 &&
+                present.mesh().node_count() > threshold::most_idle_growth * best.mesh.node_count())) {
       obstacle = "it no longer falls as the mesh is refined";
     } else if (!report.met) {
       std::vector<double> halvings = halvings_for(solution, options.receivers, error, aim);
       if (error < threshold::near_miss * options.tolerance || idle_rounds > 0) aim *= threshold::lowered_aim;
       obstacle = std::ranges::max(halvings) == 0
-                     ? "the cells where it is made cannot be divided further"
+                     ? "the cells where it is made are as small as their coordinates allow"
                      : message("that needs more nodes than the limit of ", options.max_nodes);
       finer = refine_within_limit(present.mesh(), starts, std::move(halvings), options);
     }
-    if (error < report.estimate) {
+    if (error < report.estimate || report.rounds.size() == 1) {
       report.estimate = error;
       best = {present.mesh(), starts, std::move(solution)};
     }
     if (!finer) break;
-    starts = options.sources_on ? options.sources_on(finer->refinement.mesh) : std::move(finer->sources);
+    starts = std::move(finer->sources);
     report.refine_seconds += watch.lap();
     present = present.refined(finer->refinement);
   }

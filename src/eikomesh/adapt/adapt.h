@@ -14,8 +14,6 @@ struct AdaptOptions {
   std::vector<Point> receivers{};  ///< Where it must hold. If there are none, it must hold at every node.
   Index max_nodes = 20'000'000;
   std::vector<std::string> fibres{};  ///< The mesh's point arrays that are carried over as lines.
-  /// Makes the sources for each finer mesh. By default those that were given are carried over.
-  std::function<std::vector<Source>(const Mesh&)> sources_on{};
   /// Called before each round's solve, with the round's number, from 1, and its nodes. It may throw.
   std::function<void(int round, Index nodes)> progress{};
 };
@@ -43,8 +41,8 @@ struct Adapted {
 };
 
 /// Solves, estimates the error, bisects the cells where it is made, and repeats. The medium stays the one that the
-/// solver was given. Throws as `Solver::solve` does, and InputError for festa-falcone, for a tolerance that is not
-/// positive, and if no path reaches any of the receivers.
+/// solver was given. Throws as `Solver::solve` does, and InputError for festa-falcone and for a tolerance that is not
+/// positive.
 Adapted adapt(const Solver& solver, const std::vector<Source>& sources, const AdaptOptions& options);
 
 }  // namespace eikomesh

@@ -54,6 +54,7 @@ RefinedSources bisect_with_sources(const Mesh& mesh, std::span<const int> times,
       zeros->level_set = carried_field(zeros->level_set, mesh, finer);
     if (std::holds_alternative<Source::Simplices>(source.shape))
       source.shape = group_source(finer.mesh, labels.groups[next++]).shape;
+    if (source.where) source.shape = boundary_source(finer.mesh, 0.0, *source.where).shape;
   }
   labels.groups.resize(own_groups);
   finer.mesh = finer.mesh.with_labels(std::move(labels));

@@ -25,6 +25,8 @@ struct Crossings {
 
 Crossings find_crossings(const Mesh& mesh, const Field& level_set, const std::vector<bool>& is_declared) {
   const std::vector<double> values = values_at(level_set, mesh.points());
+  // No mesher could follow it.
+  if (std::ranges::any_of(values, [](double value) { return std::isnan(value); })) return {};
   std::vector<std::array<Index, 3>> edges;
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
     for (const Index a : mesh.cell(cell)) {
@@ -78,35 +80,44 @@ std::vector<bool> shared_with(const Crossings& crossings, std::span<const Field>
   return is_shared;
 }
 
-CurveRole role_of(const Mesh& mesh, Coefficients& coefficients, const Field& level_set, const Crossings& crossings,
-                  const std::vector<bool>& is_shared) {
-  const auto medium_at = [&](const std::vector<Point>& points) {
-    const auto site = [&](Index i) { return std::pair(crossings.cells[i], points[i]); };
-    return evaluate_sites(coefficients, static_cast<Index>(points.size()), site, true);
-  };
-  const std::array sides{medium_at(crossings.sides[0]), medium_at(crossings.sides[1])};
-  const std::array ends{medium_at(crossings.ends[0]), medium_at(crossings.ends[1])};
-  const std::vector<Vec<3>> normals = normals_at(level_set, crossings, mesh.dimension());
-  int jumps = 0;
+Velocities medium_at(Coefficients& coefficients, const Crossings& crossings, const std::vector<Point>& points) {
+  const auto site = [&](Index i) { return std::pair(crossings.cells[i], points[i]); };
+  return evaluate_sites(coefficients, static_cast<Index>(points.size()), site, true);
+}
+
+/// Whether sigma cannot cross at any of the crossings that are not shared. f has no say in that.
+bool is_sealed(Coefficients& sigma, const Crossings& crossings, std::span<const Vec<3>> normals,
+               const std::vector<bool>& is_shared) {
+  const std::array sides{medium_at(sigma, crossings, crossings.sides[0]),
+                         medium_at(sigma, crossings, crossings.sides[1])};
+  const std::array ends{medium_at(sigma, crossings, crossings.ends[0]), medium_at(sigma, crossings, crossings.ends[1])};
   int sealed = 0;
-  int open = 0;
   for (Index i = 0; i < std::ssize(normals); ++i) {
-    const double nearby = std::max(ends[0].magnitude(i), ends[1].magnitude(i));
-    if (is_shared[i] || !(nearby > 0) || !normals[i].allFinite()) continue;
-    const double across = std::max((sides[0].matrix(i) * normals[i]).norm(), (sides[1].matrix(i) * normals[i]).norm());
-    const double around = std::max((ends[0].matrix(i) * normals[i]).norm(), (ends[1].matrix(i) * normals[i]).norm());
-    ++(across < threshold::sealed_share_of_speed * around ? sealed : open);
-    const double gap = (sides[0].matrix(i) - sides[1].matrix(i)).cwiseAbs().maxCoeff();
-    if (gap > threshold::least_implied_jump * nearby) ++jumps;
+    const auto across = [&](const std::array<Velocities, 2>& pair) {
+      return std::max((pair[0].matrix(i) * normals[i]).norm(), (pair[1].matrix(i) * normals[i]).norm());
+    };
+    if (is_shared[i] || !(across(ends) > 0)) continue;
+    if (!(across(sides) < threshold::sealed_share_of_speed * across(ends))) return false;
+    ++sealed;
   }
-  // One crossing says little: it may be where another curve passes.
-  return sealed > 1 && open == 0 ? CurveRole::degeneracy : jumps > mesh.dimension() ? CurveRole::interface : CurveRole::none;
+  return sealed > 1;
+}
+
+bool jumps(Coefficients& medium, const Crossings& crossings, const std::vector<bool>& is_shared, int dimension) {
+  const std::array sides{medium_at(medium, crossings, crossings.sides[0]),
+                         medium_at(medium, crossings, crossings.sides[1])};
+  int count = 0;
+  for (Index i = 0; i < sides[0].size(); ++i)
+    count += !is_shared[i] && contrast(sides[0].matrix(i), sides[1].matrix(i)) > threshold::least_implied_jump ? 1 : 0;
+  // A few may be where another curve passes.
+  return count > dimension;
 }
 
 }  // namespace
 
 std::vector<CurveRole> implied_curves(const Mesh& mesh, const Medium& medium, const std::vector<Field>& candidates) {
   Coefficients coefficients(mesh, medium);
+  Coefficients sigma(mesh, {.anisotropy = medium.anisotropy, .on_surface = medium.on_surface});
   std::vector<bool> is_declared = nodes_on_cut(mesh);
   for (const Index node : mesh.labels().interface_facets) is_declared[node] = true;
   for (const Index node : boundary_facets(mesh)) is_declared[node] = true;
@@ -114,7 +125,13 @@ std::vector<CurveRole> implied_curves(const Mesh& mesh, const Medium& medium, co
   std::vector<Field> accepted;
   for (const Field& candidate : candidates) {
     const Crossings crossings = find_crossings(mesh, candidate, is_declared);
-    roles.push_back(role_of(mesh, coefficients, candidate, crossings, shared_with(crossings, accepted)));
+    const std::vector<bool> is_shared = shared_with(crossings, accepted);
+    if (is_sealed(sigma, crossings, normals_at(candidate, crossings, mesh.dimension()), is_shared)) {
+      roles.push_back(CurveRole::degeneracy);
+    } else {
+      roles.push_back(
+          jumps(coefficients, crossings, is_shared, mesh.dimension()) ? CurveRole::interface : CurveRole::none);
+    }
     if (roles.back() != CurveRole::none) accepted.push_back(candidate);
   }
   return roles;

@@ -42,9 +42,9 @@ inline constexpr int most_crossings = 2000;
 /// These halvings place a crossing to 1e-9 of its edge, so that a smooth medium is the same on both sides.
 inline constexpr int crossing_halvings = 30;
 /// A smaller contrast across a crossing is no jump.
-inline constexpr double least_implied_jump = 1e-6;
+inline constexpr double least_implied_jump = 1e-4;
 /// A curve is sealed where the speed across it is below this share of the speeds at the ends of the edge.
-inline constexpr double sealed_share_of_speed = 1e-3;
+inline constexpr double sealed_share_of_speed = 1e-4;
 /// The step of the differences that give its normal, in edges.
 inline constexpr double normal_step = 1e-5;
 

@@ -66,9 +66,18 @@ std::optional<std::string> accuracy_warning(const Solution& solution) {
   if (!(size > 0 && error > notable_error_share * size)) return std::nullopt;
   const std::vector<Point> places = main_contributors(solution);
   const Box box = bounding_box(places);
+  const double unit =
+      std::pow(10.0, std::floor(std::log10(solution.reader->discretisation().mesh.bounds().longest_side())) - 3);
+  const auto rounded = [&](Point point) {
+    for (double& coordinate : point) coordinate = std::round(coordinate / unit) * unit + 0.0;
+    return point;
+  };
+  const std::string spread = places.size() == 1 ? ""
+                                                : message(", and half of it is made between ", rounded(box.lower),
+                                                          " and ", rounded(box.upper));
   return message("the estimated error is ", two_digits(100 * error / size), "% of u on average; it grows fastest at ",
-                 places[0], ", and half of it is made between ", box.lower, " and ", box.upper,
-                 "; refine the mesh there", solution.scheme == Scheme::festa_falcone ? "" : ", or adapt it");
+                 rounded(places[0]), spread, "; refine the mesh there",
+                 solution.scheme == Scheme::festa_falcone ? "" : ", or adapt it");
 }
 
 }  // namespace eikomesh

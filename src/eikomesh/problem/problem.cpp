@@ -128,7 +128,7 @@ AdaptOptions Problem::adapt_options(const Mesh& mesh) const {
   if (!adapts()) Place{path().string()}.refuse("there is no [adapt]");
   AdaptOptions options = *description_->adapt;
   options.fibres = description_->geometry.fibres_on_nodes(mesh);
-  options.sources_on = [problem = *this](const Mesh& finer) { return problem.sources(finer); };
+
   return options;
 }
 

@@ -17,7 +17,8 @@ class BatchLoops {
   }
 
  private:
-  static constexpr std::size_t lanes = sizeof(Real) / sizeof(double);
+  static constexpr std::size_t lanes =
+      sizeof(Real) / sizeof(double);  // NOLINT(bugprone-sizeof-expression): Real may be double.
   static_assert(column_length % lanes == 0);
 
   [[gnu::flatten]] static void hopf_lax_values(CostColumns<N>& columns, std::size_t count) {

@@ -10,6 +10,13 @@ inline constexpr double estimate_margin = 1.6;
 /// A probe that differs from the samples by this share has found something that the cells do not resolve. With much
 /// less, the smooth media of coarse meshes are searched closely for nothing.
 inline constexpr double suspect_mismatch = 3e-3;
+/// An obstacle that the samples have missed counts as so many times as slow as its surroundings. The detour that it
+/// forces is not known; this is enough to have it warned of and refined.
+inline constexpr double obstacle_delay = 100;
+/// A blocked cell is free in part if it is so this far from a corner towards its centroid, which is beyond any sagitta.
+inline constexpr double obstacle_inset = 0.25;
+/// These halvings place the end of boundary data to a thousandth of an edge. A margin for rounding is less.
+inline constexpr int data_end_halvings = 10;
 /// A path creeps along an edge of a wall if u rises by this share of the edge's cost. In a volume, each node has such
 /// an edge within 30 degrees of any path.
 inline constexpr double creeping_alignment = 0.85;

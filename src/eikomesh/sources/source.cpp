@@ -104,6 +104,7 @@ Source boundary_source(const Mesh& mesh, Field g, const Field& where) {
     for (const Index node : facet(i)) result.push_back(chosen[node] ? node : *lone);
   }
   if (result.empty()) throw InputError("where holds at no node of the boundary; allow for rounding, as in x < 1e-9");
+  if (!where.needs_mesh()) source.where = where;
   return source;
 }
 

@@ -26,6 +26,8 @@ struct Source {
   std::variant<Point, Polyline, ZeroSet, Simplices> shape{};
   Field g = 0.0;
   std::string name{};  ///< Used in messages.
+  /// What chose the simplices, if `boundary_source` was given a field of places. A finer mesh can follow it better.
+  std::optional<Field> where{};
 };
 
 /// Anywhere in the mesh. A point near a surface is projected onto it.

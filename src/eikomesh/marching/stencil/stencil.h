@@ -70,7 +70,7 @@ class Stencil {
 
   template <typename Velocity>
   Velocity velocity(Index number, int corner) const {
-    const auto own = medium_.velocities().get<Velocity>(sample(number, corner));
+    auto own = medium_.velocities().get<Velocity>(sample(number, corner));
     if constexpr (!std::is_same_v<Velocity, double>) {
       if (corner > 0 && unfolded(number) != nullptr) return (*unfolded(number))[corner - 1].unfolded(own);
     }

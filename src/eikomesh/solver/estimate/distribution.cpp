@@ -3,22 +3,31 @@
 #include "eikomesh/mesh/topology.h"
 #include "eikomesh/solver/estimate/flattening.h"
 #include "eikomesh/support/parallel.h"
+#include "eikomesh/support/sort_unique.h"
 
 namespace eikomesh {
 namespace {
 
 class Distributor {
  public:
-  Distributor(const Interpolant& interpolant, const Solution& solution, std::span<const CellResidual> residuals)
+  Distributor(const Interpolant& interpolant, const Solution& solution, std::span<const Provenance> provenances,
+              std::span<const CellResidual> residuals)
       : interpolant_(interpolant),
         solution_(solution),
         mesh_(interpolant.discretisation().mesh),
+        provenances_(provenances),
         residuals_(residuals) {}
 
   /// Appends a node's parents, and returns what it adds to their error.
-  double add_row(Index node, const Provenance& from, std::vector<Transport::Parent>& parents) {
+  double add_row(Index node, std::vector<Transport::Parent>& parents) {
+    const Provenance& from = provenances_[node];
     weights_.clear();
     double made = from.is_exact ? 0 : gather(node, !from.is_ray);
+    if (from.is_ray && interpolant_.discretisation().follows_flow) {
+      keep_earlier_rays(node);
+      // The error of integrating the ray is as large as that of its samples, and does not cancel with it.
+      made = std::abs(made);
+    }
     if (from.is_straight) {
       made += straightening_error(interpolant_, solution_, node);
       for (const auto& [parent, weight] : weights_)
@@ -58,26 +67,39 @@ class Distributor {
     return (total > 0 ? made / total : 0) + (is_at_shock && has_jets ? misfit_to_front(node) : 0);
   }
 
-  /// Cells across a shock say nothing of a node's own error. Its value must still fit the jet of some neighbour, by the
-  /// trapezoid rule or along that neighbour's tangent.
+  /// Cells across a shock say nothing of a node's own error. Its value must still fit the jets of the neighbours on its
+  /// own front, by the trapezoid rule or along their tangents. One neighbour is no proof: the node may continue its
+  /// plane.
   double misfit_to_front(Index node) const {
-    const Discretisation& discretisation = interpolant_.discretisation();
-    if (discretisation.polar_angles || interpolant_.initial().seed_at(node).ray.u < infinity) return 0;
-    double least = infinity;
-    for (const Index cell : mesh_.topology().cells_at(node)) {
-      for (const Index other : mesh_.cell(cell)) {
-        if (other == node) continue;
-        const Vec<3> edge = to_vec(mesh_.point(node)) - to_vec(mesh_.point(other));
-        const double own = edge.dot(to_vec(solution_.gradient[node]));
-        const double theirs = edge.dot(to_vec(solution_.gradient[other]));
-        // A source's own gradient is only a mean of its cells'.
-        for (const double slope : {(own + theirs) / 2, interpolant_.initial().is_at_source(other) ? own : theirs}) {
-          const double misfit = solution_.u[node] - solution_.u[other] - slope;
-          if (std::abs(misfit) < std::abs(least)) least = misfit;
-        }
-      }
+    if (interpolant_.discretisation().polar_angles || interpolant_.initial().seed_at(node).ray.u < infinity) return 0;
+    std::vector<Index> others;
+    for (const Index cell : mesh_.topology().cells_at(node))
+      std::ranges::copy(mesh_.cell(cell), std::back_inserter(others));
+    sort_unique(others);
+    const auto size = [](double misfit) { return std::abs(misfit); };
+    std::vector<double> misfits;
+    for (const Index other : others) {
+      if (other == node || solution_.u[other] == infinity) continue;
+      const Vec<3> edge = to_vec(mesh_.point(node)) - to_vec(mesh_.point(other));
+      const double rise = solution_.u[node] - solution_.u[other];
+      const double own = edge.dot(to_vec(solution_.gradient[node]));
+      const double theirs = edge.dot(to_vec(solution_.gradient[other]));
+      // A source's own gradient is only a mean of its cells'.
+      const double tangent = interpolant_.initial().is_at_source(other) ? own : theirs;
+      misfits.push_back(std::ranges::min(rise - (own + theirs) / 2, rise - tangent, {}, size));
     }
-    return least < infinity ? least : 0;
+    std::ranges::sort(misfits, {}, size);
+    return std::ssize(misfits) < mesh_.dimension() ? 0 : misfits[mesh_.dimension() - 1];
+  }
+
+  /// A ray from a source owes nothing to the nodes beside it that took steps, whose cubics are poor so near the source.
+  void keep_earlier_rays(Index node) {
+    std::erase_if(weights_, [&](const auto& parent) {
+      return !provenances_[parent.first].is_ray || solution_.u[parent.first] >= solution_.u[node];
+    });
+    double total = 0;
+    for (const auto& parent : weights_) total += parent.second;
+    for (auto& parent : weights_) parent.second /= total;
   }
 
   /// For a node that no cell's mean ray leads to, as at the tip of a wedge.
@@ -97,6 +119,7 @@ class Distributor {
   const Interpolant& interpolant_;
   const Solution& solution_;
   const Mesh& mesh_;
+  std::span<const Provenance> provenances_;
   std::span<const CellResidual> residuals_;
   std::vector<std::pair<Index, double>> weights_;
 };
@@ -109,11 +132,11 @@ std::vector<Transport::Rows> distribute(const Interpolant& interpolant, const So
   const auto count = static_cast<Index>(made.size());
   std::vector<Transport::Rows> blocks(block_count(count));
   for_each_block(count, [&](Index first, Index last) {
-    Distributor distributor(interpolant, solution, residuals);
+    Distributor distributor(interpolant, solution, provenances, residuals);
     Transport::Rows& rows = blocks[first / items_per_block];
     rows.ends.reserve(last - first);
     for (Index node = first; node < last; ++node) {
-      made[node] += distributor.add_row(node, provenances[node], rows.parents);
+      made[node] += distributor.add_row(node, rows.parents);
       rows.ends.push_back(static_cast<std::uint32_t>(rows.parents.size()));
     }
   });

@@ -3,6 +3,7 @@
 #include "eikomesh/solver/engine.h"
 #include "eikomesh/solver/estimate/distribution.h"
 #include "eikomesh/solver/estimate/flattening.h"
+#include "eikomesh/solver/estimate/ragged_edges.h"
 #include "eikomesh/solver/solver.h"
 #include "eikomesh/solver/thresholds.h"
 #include "eikomesh/support/parallel.h"
@@ -31,6 +32,7 @@ void ErrorEstimate::carry_errors(const Interpolant& interpolant, const Solution&
   const Mesh& mesh = interpolant.discretisation().mesh;
   const std::vector<Chord> chords = chords_of(mesh);
   made_ = flattening_errors(interpolant, solution, chords);
+  add_ragged_edges(interpolant, solution, made_);
   std::vector<Transport::Rows> rows;
   {
     const std::vector<Provenance> from = provenances(interpolant, solution);
@@ -50,6 +52,7 @@ void ErrorEstimate::carry_errors(const Interpolant& interpolant, const Solution&
   values_.resize(errors.size());
   for (std::size_t node = 0; node < errors.size(); ++node)
     values_[node] = solution.u[node] < infinity ? threshold::estimate_margin * std::abs(errors[node][1]) : infinity;
+  assert(std::ranges::none_of(values_, [](double value) { return std::isnan(value); }));
   // Such a node hands on the error of the source between the nodes, but has none itself.
   for (const InitialFront::Seed& seed : interpolant.initial().prescribed()) {
     if (solution.u[seed.node] == seed.arrival.u) values_[seed.node] = 0;

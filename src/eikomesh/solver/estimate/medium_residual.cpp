@@ -114,8 +114,8 @@ class MediumProbes {
       const Velocity assumed = sampled.at(leading<N>(sites_[first + i]));
       const double gain = 1 - std::sqrt((assumed * gradient).squaredNorm() /
                                         (values.get<Velocity>(first + i) * gradient).squaredNorm());
-      if (!std::isfinite(gain)) continue;
-      sum += gain / mean_speed(assumed);
+      if (std::isnan(gain)) continue;
+      sum += (gain > -infinity ? gain : -threshold::obstacle_delay) / mean_speed(assumed);
       largest = std::max(largest, std::abs(gain));
     }
     residuals_[cell].of_data = sum * cell_measure(mesh_, cell) / count;

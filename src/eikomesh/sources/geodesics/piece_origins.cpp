@@ -14,6 +14,18 @@ Weights convex(Weights weights) {
   return weights;
 }
 
+/// The part of a segment that lies in a triangle, given the weights of its ends.
+std::array<double, 2> shares_inside(const Weights& from, const Weights& to) {
+  std::array<double, 2> shares{0, 1};
+  for (int k = 0; k < 3; ++k) {
+    if (from[k] < -threshold::edge_rounding)
+      shares[0] = std::max(shares[0], to[k] > from[k] ? from[k] / (from[k] - to[k]) : 2);
+    if (to[k] < -threshold::edge_rounding)
+      shares[1] = std::min(shares[1], from[k] > to[k] ? from[k] / (from[k] - to[k]) : -1);
+  }
+  return shares;
+}
+
 }  // namespace
 
 std::vector<Origin> piece_origins(const Discretisation& discretisation, const SourcePiece& piece) {
@@ -28,17 +40,11 @@ std::vector<Origin> piece_origins(const Discretisation& discretisation, const So
   std::ranges::for_each(piece.hosts, add);
   const double farthest =
       distance(piece.corners[0], piece.corners[last]) + threshold::host_rounding * longest_edge(mesh, piece.hosts[0]);
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    const Index cell = cells[i];
+  for (std::size_t next = 0; next < cells.size();) {
+    const Index cell = cells[next++];
     const Weights from = barycentric_weights(mesh, cell, piece.corners[0]);
     const Weights to = barycentric_weights(mesh, cell, piece.corners[last]);
-    std::array<double, 2> shares{0, 1};
-    for (int k = 0; k < 3 && last > 0; ++k) {
-      if (from[k] < -threshold::edge_rounding)
-        shares[0] = std::max(shares[0], to[k] > from[k] ? from[k] / (from[k] - to[k]) : 2);
-      if (to[k] < -threshold::edge_rounding)
-        shares[1] = std::min(shares[1], from[k] > to[k] ? from[k] / (from[k] - to[k]) : -1);
-    }
+    const std::array<double, 2> shares = last > 0 ? shares_inside(from, to) : std::array{0.0, 1.0};
     if (shares[0] > shares[1] + threshold::edge_rounding) continue;
     Origin origin{.source = piece.source, .cell = cell};
     bool is_near = true;
