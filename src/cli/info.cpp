@@ -135,11 +135,12 @@ void describe_outline(Report& report, const std::string& path) {
 }
 
 void describe_raster(Report& report, const std::string& path) {
-  const Raster raster = read_raster(path);
+  const Raster raster = read_raster(path, {}, &report.warnings);
   const std::vector<int> pixels(raster.shape.begin(), raster.shape.end() - (raster.shape[2] == 1 ? 1 : 0));
   report.json = {{"kind", "raster"}, {"pixels", pixels}};
   report.line("raster", "{} pixels along {}", fmt::join(pixels, " x "), pixels.size() == 2 ? "x and y" : "x, y and z");
   report.line("values", "{}", describe_values(raster.values, report.json));
+  report_bounds(report, raster.box);
 }
 
 void describe_point_table(Report& report, const std::string& path) {

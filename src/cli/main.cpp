@@ -3,12 +3,14 @@
 
 #include <algorithm>
 #include <array>
+#include <csignal>
 #include <iostream>
 #include <map>
 #include <new>
 
 #include "cli/commands.h"
 #include "cli/progress_bar.h"
+#include "eikomesh/io/output.h"
 #include "eikomesh/support/spelling.h"
 
 #ifdef __GLIBC__
@@ -93,7 +95,20 @@ bool parse_arguments(CLI::App& app, int argc, char** argv) {
   return true;
 }
 
+/// A signal that is ignored, as under nohup, stays so.
+void leave_nothing_when_stopped() {
+  for (const int number : {SIGHUP, SIGINT, SIGTERM}) {
+    const auto stop = [](int received) {
+      remove_unfinished_outputs();
+      std::signal(received, SIG_DFL);
+      std::raise(received);
+    };
+    if (std::signal(number, stop) == SIG_IGN) std::signal(number, SIG_IGN);
+  }
+}
+
 void run_program(int argc, char** argv) {
+  leave_nothing_when_stopped();
   CLI::App app("Solves |sigma^T grad u| = f on unstructured meshes.", "eikomesh");
   app.footer(
       "Example:\n  eikomesh solve meshes/soravia.toml --plot soravia.png\n\n"

@@ -4,7 +4,9 @@
 
 #include "cli/arguments.h"
 #include "cli/commands.h"
+#include "eikomesh/analysis/sampling.h"
 #include "eikomesh/io/csv.h"
+#include "eikomesh/io/input.h"
 #include "eikomesh/io/output.h"
 #include "eikomesh/io/path_file.h"
 #include "eikomesh/io/vtk_writer.h"
@@ -21,6 +23,8 @@ struct SolveArguments {
   std::string paths;
   PlotArguments plot;
   std::string shown = "u";
+  std::string grid;
+  std::vector<int> grid_shape;
 };
 
 double nan_unless_finite(double value) {
@@ -100,6 +104,35 @@ void report_adapting(Report& report, const Outcome& outcome) {
   report.line("adapt", "the tolerance is {}", adapt.met ? "met" : "not met");
 }
 
+/// The pixels that --grid asks for. Throws InputError if there are none, or if its format cannot hold them.
+InputGrid chosen_grid(const SolveArguments& arguments, const Problem& problem) {
+  InputGrid grid = problem.input_grid().value_or(InputGrid{});
+  const Box& bounds = problem.bounds();
+  std::vector<int> axes{0, 1, 2};
+  std::erase_if(axes, [&](int axis) { return bounds.side(axis) == 0; });
+  if (problem.dimension() == 2 && axes.size() == 3)
+    throw InputError("--grid needs a flat mesh or a volume, and this mesh is a surface");
+  if (!arguments.grid_shape.empty()) {
+    if (arguments.grid_shape.size() != axes.size())
+      throw InputError(message("--grid-shape needs ", axes.size(), " numbers, one for each axis of the domain"));
+    grid = {{1, 1, 1}, bounds, {.like = grid.layout.like}};
+    for (std::size_t k = 0; k < axes.size(); ++k) grid.shape[axes[k]] = arguments.grid_shape[k];
+  } else if (!problem.input_grid() || std::ranges::any_of(axes, [&](int axis) { return grid.shape[axis] == 1; })) {
+    throw InputError("--grid has no input raster with pixels along every axis to follow; add --grid-shape NX,NY[,NZ]");
+  }
+  if (1.0 * grid.shape[0] * grid.shape[1] * grid.shape[2] > max_pixels)
+    throw InputError(message("--grid-shape is over the limit of ", max_pixels, " pixels"));
+  if (extension_of(arguments.grid).starts_with(".tif") && axes != std::vector{0, 1})
+    throw InputError("a GeoTIFF is a map in the x-y plane; write this grid as .vti or .npy");
+  // A flat mesh may cut through a volume of voxels.
+  for (int axis = 0; axis < 3; ++axis) {
+    if (bounds.side(axis) == 0)
+      std::tie(grid.shape[axis], grid.box.lower[axis], grid.box.upper[axis]) =
+          std::tuple(1, bounds.lower[axis], bounds.upper[axis]);
+  }
+  return grid;
+}
+
 void draw(const SolveArguments& arguments, const Outcome& outcome, PlotOptions picture) {
   if (arguments.shown == "mesh") return plot_mesh(arguments.plot.path(), outcome.mesh, picture);
   if (arguments.shown == "u" || !outcome.estimate)
@@ -169,7 +202,9 @@ Report run_solve(const SolveArguments& arguments, const Progress& progress) {
     throw InputError("--plot-field error_estimate needs the estimate; leave solver.estimate = false out");
   PlotOptions picture = arguments.plot.options(problem);
   const std::string output = arguments.output.empty() ? arguments.problem.default_output(".vtu") : arguments.output;
-  const Outputs outputs({output, arguments.times, arguments.paths, arguments.plot.path()}, problem.input_files());
+  const InputGrid grid = arguments.grid.empty() ? InputGrid{} : chosen_grid(arguments, problem);
+  const Outputs outputs({output, arguments.times, arguments.paths, arguments.grid, arguments.plot.path()},
+                        problem.input_files());
 
   const Outcome outcome = run(problem, progress);
 
@@ -184,6 +219,8 @@ Report run_solve(const SolveArguments& arguments, const Progress& progress) {
   progress("writing", 0);
   write_vtu(output, outcome.mesh, outcome.solution, error_arrays(outcome));
   if (!arguments.times.empty()) write_times(arguments.times, problem, outcome);
+  if (!arguments.grid.empty())
+    write_raster(arguments.grid, on_grid(outcome.solution, grid.shape, grid.box), grid.layout);
   if (!arguments.plot.path().empty()) {
     picture.sources = outcome.sources;
     for (const Receiver& receiver : problem.receivers()) picture.receivers.push_back(receiver.point);
@@ -221,6 +258,14 @@ Action define_solve(CLI::App& command) {
   add_output(command, "-o,--output", arguments->output, "The result (default: the problem's name with .vtu)", {".vtu"});
   add_output(command, "--times", arguments->times, "Write u at each receiver", {".csv"});
   add_output(command, "--paths", arguments->paths, "Write the optimal path from each receiver", {".vtp", ".csv"});
+  CLI::Option* grid = add_output(command, "--grid", arguments->grid, "Write u at the centres of a grid's pixels",
+                                 {".vti", ".npy", ".tif", ".tiff"});
+  command.add_option("--grid-shape", arguments->grid_shape, "Its pixels along each axis (default: the input raster's)")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::Range(1, max_pixels).description(""))
+      ->type_name("NX,NY[,NZ]")
+      ->needs(grid);
   arguments->plot.add_to(command);
   command.add_option("--plot-field", arguments->shown, "What it shows: u (the default), error_estimate or mesh")
       ->check(CLI::IsMember({"u", "error_estimate", "mesh"}).description(""))

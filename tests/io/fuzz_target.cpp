@@ -4,6 +4,7 @@
 
 #include <sstream>
 
+#include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/formats/formats.h"
 #include "eikomesh/io/input.h"
 #include "eikomesh/io/mesh_file.h"
@@ -17,7 +18,8 @@ bool read_every_way(const std::filesystem::path& path) {
   const auto attempt = [&](auto read) { accepted = refusal(read) == "nothing was thrown" || accepted; };
   Warnings warnings;
   const std::string extension = extension_of(path);
-  if (io::mesh_extensions.find(extension) != std::string_view::npos) {
+  if (io::is_among(extension, ".vti .vtk")) attempt([&] { read_raster(path, {}, &warnings); });
+  if (io::is_among(extension, io::mesh_extensions)) {
     attempt([&] {
       const Mesh mesh = read_mesh(path, {}, &warnings);
       std::ostringstream out;

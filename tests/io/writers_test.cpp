@@ -130,7 +130,7 @@ BOOST_AUTO_TEST_CASE(polylines_keep_their_values) {
   const std::vector<std::vector<Point>> lines{{{0, 0}, {1, 0}, {1, 1}}, {{5, 5, 5}}};
   const std::vector<DataArray> times{{"time", 1, {2, 0}}};
   write_vtp(path("a.vtp"), lines, times, {}, std::vector<std::string>{"=1+1", "<b>"});
-  const MixedMesh read = io::parse_vtk_xml(read_bytes(path("a.vtp")), nullptr);
+  const MixedMesh read = io::parse_vtk_xml(read_bytes(path("a.vtp")), nullptr).mesh;
   BOOST_TEST(read.nodes == std::vector({0, 1, 2, 3, 3}));
   BOOST_TEST((read.points.back() == Point{5, 5, 5}));
   BOOST_TEST(same_arrays(read.labels.cell_arrays, times));

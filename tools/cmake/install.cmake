@@ -28,7 +28,8 @@ eikomesh_install_library(core
   medium/field.h medium/medium.h medium/raster.h
   discretisation/options.h sources/source.h
   solver/options.h solver/paper_map.h solver/solution.h solver/solver.h solver/source.h
-  analysis/convergence.h analysis/estimate.h analysis/norms.h analysis/path.h analysis/sensitivity.h analysis/table.h
+  analysis/convergence.h analysis/estimate.h analysis/norms.h analysis/path.h analysis/sampling.h
+  analysis/sensitivity.h analysis/table.h
   adapt/adapt.h adapt/implied_curves.h
   shading/image.h shading/shading.h)
 eikomesh_install_library(mesher mesher/domain.h mesher/triangulate.h)

@@ -137,28 +137,14 @@ PointTable parse_points(std::string_view text, Warnings* warnings) {
   return table;
 }
 
-PixelGrid parse_csv_grid(std::string_view text) {
-  if (lists_points(text))
-    throw InputError("this is a list of points; a raster has a row of values for each row of pixels");
-  CsvReader reader(text, numeric_delimiter(text));
-  PixelGrid grid;
-  std::size_t columns = 0;
-  while (reader.next_row()) {
-    // "#" with a word on it and numbers after it is a spreadsheet's error in some language, not a comment.
-    const bool is_text = reader.numeric_fields() == 0;
-    if (reader.is_comment() && (is_text || trimmed(reader.fields()[0].substr(0, 2)) == "#")) continue;
-    if (is_text && columns == 0) continue;
-    if (columns == 0) columns = reader.fields().size();
-    if (reader.fields().size() != columns) {
-      reader.fail("the row has ", reader.fields().size(), " values, but the first has ", columns,
-                  "; write nan for an unknown value");
-    }
-    for (std::size_t column = 0; column < columns; ++column) grid.values.push_back(reader.number(column));
+bool lists_coordinates_first(std::string_view text, int axes) {
+  const std::optional<CsvReader> header = find_header(text);
+  for (int axis = 0; axis < axes; ++axis) {
+    if (!header || axis >= std::ssize(header->fields()) ||
+        column_role(header->fields()[axis]) != std::string_view("xyz").substr(axis, 1))
+      return false;
   }
-  reader.check_decimal_marks();
-  if (columns == 0) throw InputError("there is no row of numbers");
-  grid.set_shape(1, static_cast<std::int64_t>(grid.values.size() / columns), static_cast<std::int64_t>(columns));
-  return grid;
+  return true;
 }
 
 }  // namespace io

@@ -4,6 +4,8 @@
 #include <cerrno>
 #include <fstream>
 
+#include "eikomesh/io/detail/companions.h"
+#include "eikomesh/io/detail/scanner.h"
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/formats/formats.h"
 #include "eikomesh/support/message.h"
@@ -47,18 +49,46 @@ std::string read_text(const std::filesystem::path& path, std::uintmax_t max_byte
   return text;
 }
 
+std::string io::format_of(const std::filesystem::path& path) {
+  return extension_of(path) == ".gz" ? extension_of(path.stem()) + ".gz" : extension_of(path);
+}
+
 FileKind file_kind(const std::filesystem::path& path) {
-  const std::string extension = extension_of(path);
+  const std::string extension = io::format_of(path);
+  if (io::is_among(extension, ".xdmf .xmf")) return FileKind::mesh;
   if (io::is_among(extension, io::mesh_extensions)) return FileKind::mesh;
   if (io::is_among(extension, io::outline_extensions)) return FileKind::outline;
-  if (extension == ".npy" || io::is_among(extension, io::image_extensions)) return FileKind::raster;
+  if (io::is_among(extension, io::array_extensions) || io::is_among(extension, io::image_extensions))
+    return FileKind::raster;
   if (io::is_among(extension, io::table_extensions)) {
     const std::string text = read_text(path, max_text_bytes);
     return io::naming_file(path, [&] { return io::lists_points(text); }) ? FileKind::points : FileKind::raster;
   }
   throw InputError(message(path.string(), ": the extension is not that of a mesh (", io::mesh_extensions,
-                           "), an outline (", io::outline_extensions, "), a raster (.npy ", io::image_extensions,
-                           ") or a table (", io::table_extensions, ")"));
+                           "), an outline (", io::outline_extensions, "), a raster (", io::array_extensions, " ",
+                           io::image_extensions, ") or a table (", io::table_extensions, ")"));
+}
+
+std::vector<std::filesystem::path> companion_files(const std::filesystem::path& path) {
+  const std::string extension = extension_of(path);
+  std::vector<std::filesystem::path> files;
+  for (const std::string_view family : {".node .ele", ".poly .node", ".pts .elem .lon", ".shp .shx .dbf"}) {
+    for (io::Scanner in(family); io::is_among(extension, family) && !in.at_end();) {
+      if (const std::string other(in.word("an extension")); other != extension && other != ".poly")
+        files.push_back(io::sibling_file(path, other));
+    }
+  }
+  // A file that cannot be read is refused when it is.
+  try {
+    if (io::is_among(extension, ".yaml .yml"))
+      files.push_back(path.parent_path() / io::parse_ros_map(read_text(path, max_map_bytes)).image);
+    if (!extension.starts_with(".pvt")) return files;
+    for (const std::string& name : io::parse_vtk_xml(io::decode_if_text(read_bytes(path)), nullptr).piece_files)
+      files.push_back(path.parent_path() / name);
+  } catch (const InputError&) {
+    return files;
+  }
+  return files;
 }
 
 std::string extension_of(const std::filesystem::path& path) { return io::lower_case(path.extension().string()); }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "eikomesh/error.h"
 
@@ -11,6 +12,8 @@ namespace eikomesh {
 inline constexpr std::uintmax_t max_file_bytes = std::uintmax_t{4} << 30;
 /// For outlines and tables.
 inline constexpr std::uintmax_t max_text_bytes = std::uintmax_t{256} << 20;
+/// For the YAML of a ROS map, which is a few lines.
+inline constexpr std::uintmax_t max_map_bytes = 1 << 16;
 /// For XML, JSON and WKT.
 inline constexpr int max_nesting = 64;
 
@@ -27,6 +30,9 @@ std::string read_text(const std::filesystem::path& path, std::uintmax_t max_byte
 std::string extension_of(const std::filesystem::path& path);
 
 enum class FileKind { mesh, outline, raster, points };
+
+/// The other files that reading one may open, which are inputs as much as it is. Some may not exist.
+std::vector<std::filesystem::path> companion_files(const std::filesystem::path& path);
 
 /// What a file holds, going by its extension and, for CSV, its header. An image counts as a raster.
 /// Throws InputError, listing the known extensions, for any other file.

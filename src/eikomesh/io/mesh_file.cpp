@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "eikomesh/io/detail/companions.h"
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/formats/formats.h"
 #include "eikomesh/io/input.h"
@@ -16,7 +17,19 @@ namespace eikomesh {
 
 namespace {
 
-MixedMesh parse_mesh(std::string bytes, const std::string& extension, Warnings* warnings) {
+/// Formats whose nodes and elements are in files of their own.
+MixedMesh parse_split_mesh(const std::filesystem::path& path) {
+  const auto part = [&](const char* extension) { return read_text(io::sibling_file(path, extension)); };
+  if (io::is_among(extension_of(path), ".node .ele")) return io::parse_node_ele(part(".node"), part(".ele"));
+  std::error_code error;
+  const bool has_fibres = std::filesystem::exists(io::sibling_file(path, ".lon"), error);
+  const std::string fibres = has_fibres ? part(".lon") : "";
+  return io::parse_carp(part(".pts"), part(".elem"),
+                        has_fibres ? std::optional<std::string_view>(fibres) : std::nullopt);
+}
+
+MixedMesh parse_mesh(const std::filesystem::path& path, std::string bytes, Warnings* warnings) {
+  const std::string extension = extension_of(path);
   if (bytes.empty()) throw InputError("the file is empty");
   if (bytes.starts_with("version https://git-lfs"))
     throw InputError("this is a Git LFS pointer; fetch the file itself");
@@ -24,23 +37,44 @@ MixedMesh parse_mesh(std::string bytes, const std::string& extension, Warnings* 
   if (extension == ".mesh") return io::parse_medit(io::decode_text(std::move(bytes)), warnings);
   if (extension == ".obj") return io::parse_obj(io::decode_text(std::move(bytes)), warnings);
   if (extension == ".off") return io::parse_off(io::decode_text(std::move(bytes)), warnings);
-  const std::string data = io::decode_if_text(std::move(bytes));
-  if (extension == ".msh") return io::parse_gmsh(data, warnings);
-  if (extension == ".ply") return io::parse_ply(data, warnings);
-  // VTK's two formats are often saved under each other's extension.
-  const std::size_t start = std::min(data.find_first_not_of(" \t\r\n"), data.size());
-  const std::string_view content = std::string_view(data).substr(start);
-  return content.starts_with('<') ? io::parse_vtk_xml(content, warnings) : io::parse_vtk_legacy(data, warnings);
+  if (io::is_among(extension, ".node .ele .pts .elem")) return parse_split_mesh(path);
+  if (extension == ".ply") return io::parse_ply(io::decode_if_text(std::move(bytes)), warnings);
+  if (extension != ".msh") return io::vtk_mesh(io::read_vtk(path, std::move(bytes), warnings), warnings);
+  if (io::trimmed(bytes.substr(0, 100)).starts_with('(')) {
+    throw InputError(
+        "this is a mesh of ANSYS Fluent, not of Gmsh; meshio writes that for .msh unless told file_format=\"gmsh\". "
+        "Convert it with: meshio convert --input-format ansys IN.msh OUT.vtu");
+  }
+  return io::parse_gmsh(io::decode_if_text(std::move(bytes)), warnings);
+}
+
+/// Triangles that leave a coordinate plane by no more than a float's rounding are put into it.
+void flatten_noise(MixedMesh& mesh, Warnings* warnings) {
+  constexpr double noise = 1e-7;
+  if (std::ranges::any_of(mesh.shapes, [](ElementShape shape) { return dimension_of(shape) == 3; })) return;
+  const Box box = bounding_box(mesh.points);
+  for (const int axis : {2, 1, 0}) {
+    const double allowed = noise * box.longest_side();
+    if (box.side(axis) == 0) return;
+    if (!(box.side(axis) <= allowed) || !std::isfinite(allowed)) continue;
+    const double level = std::abs(box.lower[axis]) <= allowed ? 0 : box.lower[axis] + box.side(axis) / 2;
+    for (Point& point : mesh.points) point[axis] = level;
+    return warn(warnings, message("the mesh is flat but for noise of ", box.side(axis), ", so ",
+                                  std::string(1, "xyz"[axis]), " is set to ", level));
+  }
 }
 
 MixedMesh read_mixed_mesh(const std::filesystem::path& path, Warnings* warnings) {
   const std::string extension = extension_of(path);
+  if (io::is_among(extension, ".xdmf .xmf"))
+    throw InputError(message(path.string(), ": XDMF is not read; convert it with: meshio convert ",
+                             path.filename().string(), " ", path.stem().string(), ".vtu"));
   if (!io::is_among(extension, io::mesh_extensions)) {
     throw InputError(message(path.string(), ": a mesh file ends in one of ", io::mesh_extensions,
                              "; convert it, for instance with Gmsh or meshio"));
   }
   std::string bytes = read_bytes(path);
-  return io::naming_file(path, [&] { return parse_mesh(std::move(bytes), extension, warnings); });
+  return io::naming_file(path, [&] { return parse_mesh(path, std::move(bytes), warnings); });
 }
 
 const DataArray* array_named(const std::vector<DataArray>& arrays, std::string_view name) {
@@ -150,7 +184,11 @@ Mesh read_mesh(const std::filesystem::path& path, const ReadMeshOptions& options
   Warnings notes;
   Warnings* const wanted = warnings != nullptr ? &notes : nullptr;
   MixedMesh mixed = read_mixed_mesh(path, wanted);
-  Mesh mesh = io::naming_file(path, [&] { return repair(std::move(mixed), options.merge_nodes, wanted); });
+  flatten_noise(mixed, wanted);
+  // Each piece of a parallel file has its own copy of the nodes on its seams.
+  const std::optional<bool> merges =
+      !options.merge_nodes && extension_of(path).starts_with(".pvt") ? true : options.merge_nodes;
+  Mesh mesh = io::naming_file(path, [&] { return repair(std::move(mixed), merges, wanted); });
   io::pass_on(path, notes, warnings);
   return mesh;
 }

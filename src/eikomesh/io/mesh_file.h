@@ -11,11 +11,12 @@
 namespace eikomesh {
 
 struct ReadMeshOptions {
-  /// Joins nodes that coincide. If unset they stay apart with a warning; if false, without one.
+  /// Joins nodes that coincide. If unset they stay apart with a warning; if false, without one. The pieces of a
+  /// parallel VTK file are joined by default.
   std::optional<bool> merge_nodes{};
 };
 
-/// Reads .msh (Gmsh 2.2 and 4.1), .vtu, .vtp, .vtk, .mesh (Medit), .obj, .ply, .stl or .off.
+/// Reads any of the meshes of docs/file-formats.md, as the extension says.
 /// Nodes keep the file's order. Other cells become triangles or tetrahedra, and each such change gets a warning.
 Mesh read_mesh(const std::filesystem::path& path, const ReadMeshOptions& options = {}, Warnings* warnings = nullptr);
 

@@ -3,9 +3,11 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <array>
 #include <atomic>
 #include <cerrno>
 #include <fstream>
+#include <utility>
 
 #include "eikomesh/error.h"
 #include "eikomesh/support/message.h"
@@ -45,6 +47,9 @@ bool is_same_file(const fs::path& a, const fs::path& b) {
   return fs::equivalent(a, b, error) || follow_links(a) == follow_links(b);
 }
 
+/// The drafts that exist, where a signal handler can read them. More at a time are not removed by it.
+std::array<std::atomic<const char*>, 64> open_drafts{};
+
 /// A new file beside a target, which is removed unless it takes the target's place.
 class Draft {
  public:
@@ -61,10 +66,15 @@ class Draft {
     static std::atomic<unsigned> drafts = 0;
     int descriptor = -1;
     do {
+      delist();
       path_ = target_.parent_path() / message(".eikomesh-", ::getpid(), "-", drafts++, ".part");
+      enlist();
       descriptor = ::open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     } while (descriptor < 0 && errno == EEXIST);
-    if (descriptor < 0) refuse_output(path, last_system_error());
+    if (descriptor < 0) {
+      delist();
+      refuse_output(path, last_system_error());
+    }
     ::close(descriptor);
     const fs::file_status older = fs::status(target_, error);
     if (fs::exists(older)) fs::permissions(path_, older.permissions() | fs::perms::owner_write, error);
@@ -76,6 +86,7 @@ class Draft {
   ~Draft() {
     std::error_code ignored;
     if (!path_.empty()) fs::remove(path_, ignored);
+    delist();
   }
 
   const fs::path& path() const { return path_; }
@@ -84,10 +95,23 @@ class Draft {
     std::error_code error;
     fs::rename(path_, target_, error);
     if (error) throw Error(message(target_.string(), ": cannot be replaced: ", error.message()));
+    delist();
     path_.clear();
   }
 
  private:
+  void enlist() {
+    for (std::atomic<const char*>& slot : open_drafts) {
+      if (const char* free = nullptr; slot_ == nullptr && slot.compare_exchange_strong(free, path_.c_str()))
+        slot_ = &slot;
+    }
+  }
+
+  void delist() {
+    if (slot_ != nullptr) *std::exchange(slot_, nullptr) = nullptr;
+  }
+
+  std::atomic<const char*>* slot_ = nullptr;
   fs::path target_;
   fs::path path_;
 };
@@ -105,6 +129,12 @@ void fill_file(const fs::path& file, const fs::path& shown, const std::function<
 }
 
 }  // namespace
+
+void remove_unfinished_outputs() noexcept {
+  for (const std::atomic<const char*>& slot : open_drafts) {
+    if (const char* path = slot) ::unlink(path);
+  }
+}
 
 void check_outputs(std::span<const fs::path> outputs, std::span<const fs::path> inputs) {
   for (std::size_t i = 0; i < outputs.size(); ++i) {

@@ -18,4 +18,7 @@ void check_outputs(std::span<const std::filesystem::path> outputs, std::span<con
 void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
 void write_file(const std::filesystem::path& path, std::string_view bytes);
 
+/// Removes what `write_file` has begun and not finished. It is for the handler of a signal that ends the program.
+void remove_unfinished_outputs() noexcept;
+
 }  // namespace eikomesh

@@ -9,6 +9,12 @@
 // Names under which labels that a format has no place for are kept: as field arrays in VTU, and as groups in MSH.
 namespace eikomesh::io {
 
+/// What stands for these two in a name in an MSH file.
+inline constexpr std::string_view wide_quote = "\uFF02";
+inline constexpr std::string_view wide_backslash = "\uFF3C";
+/// The array of an MSH file that has each cell's number in the mesh, if the file lists them in another order.
+inline constexpr std::string_view column_array = "jacobian_column";
+
 inline constexpr std::string_view cut_label = "eikomesh:cut";
 inline constexpr std::string_view interface_label = "eikomesh:interface";
 /// Followed by "DIMENSION NUMBER NAME".

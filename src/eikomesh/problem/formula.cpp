@@ -47,7 +47,12 @@ class Evaluator {
     });
   }
 
-  Evaluator(const std::string& text, const Constants& constants) : Evaluator() {
+  Evaluator(const std::string& text, const Constants& constants, const NamedFields& fields) : Evaluator() {
+    inputs_.resize(fields.size());
+    for (const auto& [name, field] : fields) {
+      parser_.DefineVar(name, &inputs_[fields_.size()]);
+      fields_.push_back(field);
+    }
     for (const auto& [name, value] : constants) parser_.DefineConst(name, value);
     // The optimiser truncates constant operands of && and || to integers, and turns x * inf into x * inf + 0 * inf.
     const bool infinite = text.find("inf") != std::string::npos ||
@@ -60,7 +65,10 @@ class Evaluator {
   Evaluator& operator=(const Evaluator&) = delete;
 
   void evaluate(std::span<const Point> points, std::span<double> values) {
+    std::vector<std::vector<double>> columns(fields_.size(), std::vector<double>(fields_.empty() ? 0 : points.size()));
+    for (std::size_t k = 0; k < fields_.size(); ++k) fields_[k].evaluate(points, columns[k]);
     for (std::size_t i = 0; i < points.size(); ++i) {
+      for (std::size_t k = 0; k < fields_.size(); ++k) inputs_[k] = columns[k][i];
       position_ = points[i];
       values[i] = parser_.Eval();
     }
@@ -75,6 +83,8 @@ class Evaluator {
   }
 
   Point position_{};
+  std::vector<Field> fields_;
+  std::vector<double> inputs_;  ///< Their values at the position.
   mu::Parser parser_;
 };
 
@@ -197,8 +207,8 @@ std::string describe_syntax_error(const mu::ParserError& error) {
   }
 }
 
-Field in_parallel(const std::string& text, const Constants& constants) {
-  return Field::in_bulk([text, constants, own = std::make_shared<Evaluator>(text, constants)](
+Field in_parallel(const std::string& text, const Constants& constants, const NamedFields& fields) {
+  return Field::in_bulk([text, constants, fields, own = std::make_shared<Evaluator>(text, constants, fields)](
                             std::span<const Point> points, std::span<double> values) {
     constexpr std::size_t batch = 1 << 16;  // Enough work to pay for a parser.
     if (points.size() < 2 * batch) return own->evaluate(points, values);
@@ -206,7 +216,7 @@ Field in_parallel(const std::string& text, const Constants& constants) {
     tbb::this_task_arena::isolate([&] {
       tbb::parallel_for(std::size_t{0}, points.size(), batch, [&](std::size_t first) {
         const std::size_t count = std::min(batch, points.size() - first);
-        Evaluator(text, constants).evaluate(points.subspan(first, count), values.subspan(first, count));
+        Evaluator(text, constants, fields).evaluate(points.subspan(first, count), values.subspan(first, count));
       });
     });
   });
@@ -223,7 +233,7 @@ std::vector<std::string_view> split_formula(std::string_view text) {
   return tokens;
 }
 
-Field parse_formula(std::string_view text, const Constants& constants) {
+Field parse_formula(std::string_view text, const Constants& constants, const NamedFields& fields) {
   if (text.size() > max_formula_length) {
     throw InputError(message("the formula has ", text.size(), " characters and the limit is ", max_formula_length,
                              "; give such data as a raster or an array"));
@@ -231,7 +241,10 @@ Field parse_formula(std::string_view text, const Constants& constants) {
   const std::vector<std::string_view> tokens = split_formula(text);
   if (tokens.empty()) throw InputError("the formula is empty");
 
-  SlipFinder slips(constants);
+  Constants known = constants;
+  for (const auto& field : fields) known[field.first] = 0;
+  SlipFinder slips(known);
+  NamedFields used_fields;
   Constants used;
   bool varies = false;
   std::string plain(text.size(), ' ');
@@ -240,7 +253,8 @@ Field parse_formula(std::string_view text, const Constants& constants) {
     const auto position = static_cast<std::size_t>(token.data() - text.data());
     if (const std::string slip = slips.check(token); !slip.empty()) refuse_formula(text, position, slip);
     if (const auto constant = constants.find(token); constant != constants.end()) used.insert(*constant);
-    varies = varies || token == "x" || token == "y" || token == "z";
+    if (const auto field = fields.find(token); field != fields.end()) used_fields.insert(*field);
+    varies = varies || fields.contains(token) || token == "x" || token == "y" || token == "z";
     // muparser knows a function only if no space parts it from its parenthesis.
     const bool opens_call = token == "(" && i > 0 && starts_name(tokens[i - 1][0]);
     plain.replace(opens_call ? tokens[i - 1].data() - text.data() + tokens[i - 1].size() : position, token.size(),
@@ -248,8 +262,8 @@ Field parse_formula(std::string_view text, const Constants& constants) {
   }
 
   try {
-    const double value = Evaluator(plain, used).parser().Eval();
-    return varies ? in_parallel(plain, used) : Field(value);
+    const double value = Evaluator(plain, used, used_fields).parser().Eval();
+    return varies ? in_parallel(plain, used, used_fields) : Field(value);
   } catch (const mu::ParserError& error) {
     refuse_formula(text, error.GetPos() < 0 ? text.size() : error.GetPos(), describe_syntax_error(error));
   }

@@ -121,6 +121,10 @@ SolverOptions Problem::solver_options() const {
   return options;
 }
 
+std::optional<InputGrid> Problem::input_grid() const {
+  return description_->grids.empty() ? std::nullopt : std::optional(description_->grids[0]);
+}
+
 bool Problem::wants_estimate() const { return description_->estimates; }
 bool Problem::adapts() const { return description_->adapt && !size_; }
 

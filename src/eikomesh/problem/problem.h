@@ -9,6 +9,7 @@
 
 #include "eikomesh/adapt/adapt.h"
 #include "eikomesh/error.h"
+#include "eikomesh/io/raster_file.h"
 #include "eikomesh/solver/solver.h"
 
 namespace eikomesh {
@@ -22,6 +23,13 @@ struct Receiver {
 struct FoundCurve {
   std::string level_set{};  ///< A formula, or "det(sigma)".
   bool is_degeneracy = false;
+};
+
+/// The pixels of a raster that a problem reads, and how to write another raster like it.
+struct InputGrid {
+  std::array<int, 3> shape{1, 1, 1};
+  Box box{};
+  WriteRasterOptions layout{};
 };
 
 struct Description;
@@ -75,6 +83,9 @@ class Problem {
 
   const std::vector<Receiver>& receivers() const;
   SolverOptions solver_options() const;
+
+  /// That of the equation's first raster, or else of the first other one or of the mask.
+  std::optional<InputGrid> input_grid() const;
 
   /// solver.estimate.
   bool wants_estimate() const;

@@ -58,10 +58,10 @@ struct FacetJets {
 /// Two fronts meet between the corners if they come from two points, or if u is more concave on an edge than the
 /// medium can explain (equation 18).
 template <std::size_t N, typename Real>
-Mask<Real> has_shock(const FacetJets<N, Real>& jets) {
+Mask<Real> has_shock(const FacetJets<N, Real>& jets, double least_concavity = threshold::shock_concavity) {
   const Real explained = jets.gradients_differ
                              ? Real(threshold::rounding_concavity)
-                             : greater(threshold::explained_per_contrast * jets.contrast, threshold::shock_concavity);
+                             : greater(threshold::explained_per_contrast * jets.contrast, least_concavity);
   Mask<Real> found = false;
   for (std::size_t i = 1; i < N; ++i) {
     for (std::size_t j = 0; j < i; ++j) {

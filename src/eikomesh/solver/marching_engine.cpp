@@ -31,7 +31,9 @@ class JetInterpolant : public Interpolant {
     if (is_clear_of_sources(cell)) {
       Scalars<Dim + 1> u;
       for (int k = 0; k <= Dim; ++k) u[k] = solution.u[corners.nodes[k]];
-      if (const FacetJets<Dim + 1> jets = read_jets(solution, cell, u); !has_shock(jets)) {
+      // A weak shock may be one front that converges. Its residual as such is the price of not knowing.
+      if (const FacetJets<Dim + 1> jets = read_jets(solution, cell, u);
+          !has_shock(jets, threshold::distinct_controls)) {
         fill_slopes(fit_cubic_front(jets).cubic, sites, slopes);
         // A cubic whose centre falls inside the cell has slopes without bound.
         const double steepest = threshold::steepest_cubic * greatest_of(corners.lengths);

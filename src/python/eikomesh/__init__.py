@@ -11,7 +11,8 @@ name of one of the mesh's arrays. `Interpolated` makes a smooth field of values 
 from . import _loading, _native  # noqa: F401 (_loading must come first)
 from ._curves import Curve
 from ._errors import ConvergenceError, EikomeshWarning, Error, InputError
-from ._fields import Interpolated, Raster
+from ._fields import Interpolated, Raster, read_raster
+from ._grids import travel_time
 from ._medium import Fibres
 from ._mesh import Mesh, read_mesh
 from ._mesher import triangulate
@@ -39,8 +40,10 @@ __all__ = [
     "Solver",
     "Source",
     "read_mesh",
+    "read_raster",
     "shape_from_shading",
     "solve",
+    "travel_time",
     "triangulate",
 ]
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import Floats, Space, corners, flag, floats
+from ._arguments import FilePath, Floats, Space, corners, encoded, file_name, flag, floats, whole_number
 from ._errors import InputError
 
 
@@ -26,17 +26,44 @@ class Raster:
 
     def __init__(self, values: ArrayLike, box: ArrayLike, *, interpolate: bool = False) -> None:
         pixels = floats(values, "values", allow_nan=True)
-        self._box = lower, upper = corners(box)
-        axes = [axis for axis in range(3) if upper[axis] != lower[axis]]
-        if pixels.ndim != len(axes) or pixels.ndim < 2 or pixels.size == 0:
-            raise InputError(
-                f"values has shape {pixels.shape}, and box extends along {len(axes)} axes; "
-                "a raster needs two or three of each, and some pixels"
-            )
-        shape = [1, 1, 1]
-        for axis, count in zip(axes, reversed(pixels.shape), strict=True):
-            shape[axis] = count
-        self._native = _native.Field.raster(shape, pixels, [lower, upper], flag(interpolate, "interpolate"))
+        self._box = corners(box)
+        shape = pixels_along_axes(pixels.shape, self._box, "values has shape")
+        self._native = _native.Field.raster(shape, pixels, self._box, flag(interpolate, "interpolate"))
+        self._shape = pixels.shape
+
+
+def pixels_along_axes(shape: tuple[int, ...], box: list[list[float]], what: str) -> list[int]:
+    """Along x, y and z, for an array that is indexed [y, x] or [z, y, x]."""
+    axes = [axis for axis in range(3) if box[1][axis] != box[0][axis]]
+    if len(shape) != len(axes) or len(shape) < 2 or 0 in shape:
+        raise InputError(
+            f"{what} {shape}, and box extends along {len(axes)} axes; "
+            "a raster needs two or three of each, and some pixels"
+        )
+    counts = [1, 1, 1]
+    for axis, count in zip(axes, reversed(shape), strict=True):
+        counts[axis] = count
+    return counts
+
+
+def read_raster(
+    path: FilePath, *, band: int | str | None = None, nodata: float | None = None
+) -> tuple[Floats, Floats]:
+    """The values of a raster file and the box that they fill, as `Raster` takes them.
+
+    Args:
+        path: Any of the rasters that a problem file can name. Without a place of its own, a pixel is a unit square.
+        band: Of a file with several: its number from 1, or its name.
+        nodata: The value of pixels that have none. By default they are NaN, with a warning.
+    """
+    chosen: int | bytes | None = None
+    if band is not None:
+        chosen = encoded(band, "band") if isinstance(band, str) else whole_number(band, "band", 1)
+    fill = None if nodata is None else float(floats(nodata, "nodata", allow_nan=True))
+    shape, values, box = _native.read_raster(file_name(path), chosen, fill)
+    lengths = [shape[axis] for axis in (2, 1, 0) if box[1][axis] != box[0][axis]]
+    extent = np.array(box)
+    return values.reshape(lengths), extent if extent[:, 2].any() else extent[:, :2]
 
 
 @dataclass(frozen=True, eq=False)

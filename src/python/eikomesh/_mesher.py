@@ -80,8 +80,8 @@ def triangulate(
         polygon: The points of an outline, in either orientation.
         holes: Polygons to take out of `polygon` or `box`.
         level_set: Keeps the part of `box` where it is negative.
-        file: An outline in .poly, .geojson or .wkt, or an image whose bright pixels are inside and that fills `box`.
-        feature: The index or name of one feature of a GeoJSON file.
+        file: An outline in .poly, .geojson, .wkt or .shp, a ROS map, or an image whose bright pixels are inside.
+        feature: The index or name of one feature of a GeoJSON file or a Shapefile.
         surface: A closed surface, which is filled with tetrahedra.
         size: A bound on the longest edge. By default a hundredth of the longest side, or the diagonal of `pixels`.
         interfaces: Curves where f jumps, which edges will follow. Each is a polyline, a level set or a `Curve`.

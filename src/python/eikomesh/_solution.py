@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _exchange, _native
-from ._arguments import FilePath, Floats, Indices, file_name
+from ._arguments import FilePath, Floats, Indices, corners, file_name, listed, whole_number
 from ._errors import InputError, warn
 from ._exchange import Arrays
+from ._fields import Raster, pixels_along_axes
 from ._mesh import Mesh
 
 NO_PATH = {"outside": "is outside the mesh", "unreached": "is not reached by any path"}
@@ -120,6 +122,22 @@ class Solution:
         """The same for the values that `at` gives."""
         places = self._mesh._space.points(points, "points", None)
         return self._result.error_estimate_at(places).reshape(places.shape[:-1])[()]
+
+    def on_grid(self, grid: Raster | Sequence[int], box: ArrayLike | None = None) -> Floats:
+        """u at the centres of a grid's pixels, indexed [y, x] or [z, y, x] like a `Raster`'s values.
+
+        Args:
+            grid: A `Raster` whose pixels are used, or the shape of the result.
+            box: With a shape, what the pixels fill; by default the bounds of the mesh.
+        """
+        if isinstance(grid, Raster):
+            if box is not None:
+                raise InputError("a Raster has its own box; leave box out")
+            shape, extent = grid._shape, grid._box
+        else:
+            shape = tuple(whole_number(length, "grid", 1) for length in listed(grid, "grid"))
+            extent = [list(corner) for corner in self._mesh._native.bounds()] if box is None else corners(box)
+        return self._result.on_grid(pixels_along_axes(shape, extent, "grid is"), extent).reshape(shape)
 
     def path(self, receiver: ArrayLike) -> Floats:
         """The points of the optimal path from a receiver to its source. If there is none: no rows, and a warning."""

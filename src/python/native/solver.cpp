@@ -3,6 +3,7 @@
 #include <tbb/task_arena.h>
 
 #include "eikomesh/analysis/path.h"
+#include "eikomesh/analysis/sampling.h"
 #include "eikomesh/analysis/sensitivity.h"
 #include "eikomesh/io/vtk_writer.h"
 #include "eikomesh/problem/groups.h"
@@ -121,6 +122,10 @@ void bind_solution(py::module_& module) {
            [](const Solution& solution, const py::buffer& array) {
              const auto points = copy_of<Point>(array);
              return take(without_gil([&] { return values_at(solution, points, &Solution::error_estimate_at); }));
+           })
+      .def("on_grid",
+           [](const Solution& solution, const std::array<int, 3>& shape, const std::array<Point, 2>& box) {
+             return take(without_gil([&] { return on_grid(solution, shape, {box[0], box[1]}).values; }));
            })
       .def("paths", paths_from)
       .def("write", [](const Solution& solution, const Mesh& mesh, const std::string& path) {
@@ -260,6 +265,13 @@ void bind_solver(py::module_& module) {
       .def("misfit", misfit_of);
   bind_problem(module);
   module.def("shape_from_shading", heights_from);
+  module.def("read_raster", [](const std::string& path, const std::variant<std::monostate, int, std::string>& band,
+                               std::optional<double> nodata) {
+    Raster raster = with_warnings([&](Warnings* warnings) {
+      return read_raster(path, {.band = band, .nodata = nodata, .expects_nodata = nodata.has_value()}, warnings);
+    });
+    return py::make_tuple(raster.shape, take(std::move(raster.values)), std::array{raster.box.lower, raster.box.upper});
+  });
 }
 
 }  // namespace eikomesh::python

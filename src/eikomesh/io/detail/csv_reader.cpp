@@ -75,7 +75,10 @@ bool CsvReader::next_row() {
       if (!text_.empty()) text_.remove_prefix(1);
     }
     comment_ = starts_with_hash && !is_among(fields_[0], "#DIV/0! #N/A #NAME? #NULL! #NUM! #REF! #VALUE!");
+    width_ = fields_.size();
     while (!fields_.empty() && fields_.back().empty()) fields_.pop_back();
+    if (delimiter_ == ' ') width_ = fields_.size();
+    empty_rows_ += fields_.empty() && width_ > 1 ? 1 : 0;
   }
   return !fields_.empty();
 }
@@ -117,6 +120,13 @@ char numeric_delimiter(std::string_view text) {
     CsvReader reader(text, delimiter);
     for (int row = 0; row < csv_rows_tried && reader.next_row(); ++row) {
       if (reader.fields().size() > 1 && reader.numeric_fields() == reader.fields().size()) return delimiter;
+    }
+  }
+  // Every row may have a label or a missing value.
+  for (const char delimiter : csv_delimiters) {
+    CsvReader reader(text, delimiter);
+    for (int row = 0; row < csv_rows_tried && reader.next_row(); ++row) {
+      if (reader.numeric_fields() > 1 && !reader.is_comment()) return delimiter;
     }
   }
   return ',';

@@ -24,6 +24,10 @@ class CsvReader {
   bool next_row();
   const std::vector<std::string>& fields() const { return fields_; }
   std::size_t numeric_fields() const;
+  /// The number of fields with the empty ones at the end.
+  std::size_t width() const { return width_; }
+  /// How many rows of several empty fields have been passed over.
+  std::size_t empty_rows() const { return empty_rows_; }
   /// True for a row that starts with an unquoted "#", other than that of a spreadsheet's error.
   bool is_comment() const { return comment_; }
   bool parts_at_blanks() const { return delimiter_ == ' '; }
@@ -46,6 +50,8 @@ class CsvReader {
   char delimiter_;
   std::vector<std::string> fields_;
   bool comment_ = false;
+  std::size_t width_ = 0;
+  std::size_t empty_rows_ = 0;
   std::size_t line_ = 1;
   std::size_t row_line_ = 1;
   char decimal_mark_ = '\0';

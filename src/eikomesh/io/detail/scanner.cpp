@@ -37,6 +37,12 @@ std::vector<double> Scalar::decode_all(std::string_view bytes) const {
   return values;
 }
 
+std::vector<double> unpack_bits(std::string_view bytes, std::size_t count) {
+  std::vector<double> bits(std::min(count, 8 * bytes.size()));
+  for (std::size_t k = 0; k < bits.size(); ++k) bits[k] = static_cast<unsigned char>(bytes[k / 8]) >> (7 - k % 8) & 1;
+  return bits;
+}
+
 std::optional<Scalar> scalar_named(std::string_view name, bool big_endian) {
   static const std::map<std::string, std::pair<char, int>, std::less<>> types{
       {"char", {'i', 1}},      {"uchar", {'u', 1}},      {"short", {'i', 2}},   {"ushort", {'u', 2}},

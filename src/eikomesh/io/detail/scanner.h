@@ -24,6 +24,9 @@ struct Scalar {
 /// Knows the names of types in PLY and in both formats of VTK, in any letter case.
 std::optional<Scalar> scalar_named(std::string_view name, bool big_endian);
 
+/// At most so many bits, the most significant of each byte first.
+std::vector<double> unpack_bits(std::string_view bytes, std::size_t count);
+
 /// None unless the number is whole and fits.
 std::optional<Index> to_index(double number);
 

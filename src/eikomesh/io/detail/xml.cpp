@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "eikomesh/error.h"
+#include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/input.h"
 #include "eikomesh/support/message.h"
 
@@ -25,6 +26,13 @@ class XmlTreeBuilder {
   }
 
   XmlElement build(std::string_view document, std::string_view& rest) {
+    // Editors convert text to UTF-8 and leave the declaration, so it counts only for text that is not valid as that.
+    const std::string declaration = lower_case(document.substr(0, std::min<std::size_t>(document.find("?>"), 100)));
+    if (declaration.find("8859-1") != std::string::npos || declaration.find("latin") != std::string::npos ||
+        declaration.find("1252") != std::string::npos) {
+      const std::string head(document.substr(0, last_.empty() ? std::string_view::npos : document.find(last_)));
+      if (to_utf8(head) != head) XML_SetEncoding(parser_.get(), "ISO-8859-1");
+    }
     for (std::string_view left = document; end_ == 0;) {
       const std::string_view piece = left.substr(0, 1 << 22);
       left.remove_prefix(piece.size());

@@ -74,11 +74,11 @@ std::string feature_name(const Json& feature) {
   return member(feature, "id").is_string() ? member(feature, "id").get<std::string>() : "";
 }
 
-std::size_t feature_named(std::span<const Json* const> features, const std::string& name) {
+std::size_t feature_named(std::span<const std::string> features, const std::string& name) {
   std::vector<std::size_t> matches;
   std::string similar;
   for (std::size_t k = 0; k < features.size(); ++k) {
-    const std::string other = feature_name(*features[k]);
+    const std::string& other = features[k];
     if (lower_case(other) == lower_case(name)) matches.push_back(k);
     if (similar.size() < 200 && lower_case(other).find(lower_case(name)) != std::string::npos) {
       similar += message(similar.empty() ? "" : ", ", excerpt(other), " (", k, ")");
@@ -131,18 +131,25 @@ std::size_t add_geometry(const Json& geometry, Polygons& polygons) {
 
 }  // namespace
 
-Polygons parse_geojson(std::string_view text, const ReadOutlineOptions& options, Warnings* warnings) {
-  const Json root = parse_json(text);
-  const std::vector<const Json*> features = features_of(root);
+std::optional<std::size_t> chosen_feature(const ReadOutlineOptions& options, std::span<const std::string> names) {
   std::optional<std::size_t> chosen;
-  if (const auto* name = std::get_if<std::string>(&options.feature)) chosen = feature_named(features, *name);
+  if (const auto* name = std::get_if<std::string>(&options.feature)) chosen = feature_named(names, *name);
   if (const int* index = std::get_if<int>(&options.feature)) {
-    if (*index < 0 || *index >= std::ssize(features)) {
+    if (*index < 0 || *index >= std::ssize(names)) {
       throw InputError(
-          message("there is no feature ", *index, "; the file has ", features.size(), ", which count from 0"));
+          message("there is no feature ", *index, "; the file has ", names.size(), ", which count from 0"));
     }
     chosen = *index;
   }
+  return chosen;
+}
+
+Polygons parse_geojson(std::string_view text, const ReadOutlineOptions& options, Warnings* warnings) {
+  const Json root = parse_json(text);
+  const std::vector<const Json*> features = features_of(root);
+  std::vector<std::string> names(features.size());
+  std::ranges::transform(features, names.begin(), [](const Json* feature) { return feature_name(*feature); });
+  const std::optional<std::size_t> chosen = chosen_feature(options, names);
   Polygons polygons;
   std::size_t others = 0;
   for (std::size_t k = 0; k < features.size(); ++k) {

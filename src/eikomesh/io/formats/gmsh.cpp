@@ -159,7 +159,12 @@ class GmshReader {
     in_.at_end();
     std::string_view text = in_.line();
     if (text.size() >= 2 && text.starts_with('"') && text.ends_with('"')) text = text.substr(1, text.size() - 2);
-    return to_utf8(std::string(text));
+    std::string name = to_utf8(std::string(text));
+    for (const auto& [wide, plain] : {std::pair(wide_quote, '"'), std::pair(wide_backslash, '\\')}) {
+      for (std::size_t at = 0; (at = name.find(wide, at)) != std::string::npos;)
+        name.replace(at, wide.size(), 1, plain);
+    }
+    return name;
   }
 
   void read_names() {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 #include "eikomesh/io/detail/text.h"
 #include "eikomesh/io/formats/formats.h"
@@ -89,11 +90,13 @@ void print_values(std::ostream& out, std::span<const double> values) {
   }
 }
 
-/// The format has no escapes.
+/// The format has no escapes, so a quotation mark and a backslash become their full-width twins. Reading undoes that.
 std::string gmsh_quoted(std::string name) {
   std::ranges::replace_if(
       name, [](unsigned char c) { return c < ' '; }, ' ');
-  return '"' + name + '"';
+  std::string quoted = "\"";
+  for (const char c : name) quoted += c == '"' ? wide_quote : c == '\\' ? wide_backslash : std::string_view(&c, 1);
+  return quoted + '"';
 }
 
 void print_entities(std::ostream& out, const Mesh& mesh, std::span<const GmshEntity> entities) {
@@ -178,9 +181,15 @@ void print_gmsh(std::ostream& out, const Mesh& mesh) {
 
   const std::vector<Index> cells = print_elements(out, entities);
   for (const DataArray& array : mesh.labels().point_arrays) print_data(out, "NodeData", array);
-  for (const DataArray& array : mesh.labels().cell_arrays) {
-    print_data(out, "ElementData", repairing::select_rows(array, cells));
+  std::vector<DataArray> arrays = mesh.labels().cell_arrays;
+  // A Jacobian's columns are the mesh's cells, which the file lists group by group.
+  const auto columns = std::ranges::find(arrays, column_array, &DataArray::name);
+  if (columns != arrays.end() || !std::ranges::is_sorted(cells)) {
+    DataArray& numbers = columns != arrays.end() ? *columns : arrays.emplace_back();
+    numbers = {std::string(column_array), 1, std::vector<double>(mesh.cell_count())};
+    std::iota(numbers.values.begin(), numbers.values.end(), 0);
   }
+  for (const DataArray& array : arrays) print_data(out, "ElementData", repairing::select_rows(array, cells));
 }
 
 }  // namespace eikomesh::io

@@ -30,7 +30,7 @@ Scalar npy_type(std::string_view header) {
   return {name[1] == 'b' ? 'u' : name[1], name[2] - '0', name[0] == '>'};
 }
 
-/// Axes of length 1 are dropped from an array that has more than two.
+/// Axes of length 1 are dropped from an array that has more than three, the outer ones first.
 std::vector<std::int64_t> npy_shape(std::string_view header) {
   std::string tuple(npy_value(header, "shape"));
   tuple.resize(std::min(tuple.find(')'), tuple.size()));
@@ -38,7 +38,8 @@ std::vector<std::int64_t> npy_shape(std::string_view header) {
       tuple, [](char c) { return c == '(' || c == ',' || c == 'L'; }, ' ');
   std::vector<std::int64_t> shape;
   for (Scanner in(tuple); !in.at_end();) shape.push_back(in.integer("the length of an axis"));
-  if (shape.size() > 2) std::erase(shape, 1);
+  while (shape.size() > 3 && std::ranges::count(shape, 1) > 0)
+    shape.erase(shape.front() != 1 && shape.back() == 1 ? shape.end() - 1 : std::ranges::find(shape, 1));
   if (shape.size() > 3) throw InputError(message("the array has ", shape.size(), " axes; a raster has two or three"));
   return shape;
 }
@@ -59,7 +60,7 @@ PixelGrid parse_npy(std::string_view data) {
   if (reversed) std::ranges::reverse(shape);
   shape.insert(shape.begin(), first_axis, 1);
 
-  PixelGrid grid;
+  PixelGrid grid{.axes = 3 - first_axis, .origin = RasterOrigin::bottom};
   grid.set_shape(shape[0], shape[1], shape[2]);
   in.plausible(static_cast<std::int64_t>(grid.size()), "values", type.size);
   grid.values = type.decode_all(in.bytes(grid.size() * type.size, "the values"));

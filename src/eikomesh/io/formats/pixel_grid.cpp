@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "eikomesh/error.h"
-#include "eikomesh/support/message.h"
+#include "eikomesh/io/detail/text.h"
 
 namespace eikomesh::io {
 
@@ -66,34 +66,45 @@ void PixelGrid::orient(int orientation) {
   if (flips >= 2) reverse_axis(1);
 }
 
-Raster to_raster(PixelGrid grid, const ReadRasterOptions& options, RasterOrigin origin) {
-  const bool is_volume = grid.shape[0] > 1;
-  const int first_axis = is_volume ? 0 : 1;
-  if (options.transpose) grid.swap_axes(first_axis, 2);
-  if (options.origin.value_or(origin) == RasterOrigin::top) grid.reverse_axis(first_axis);
-  if (options.brightness) {
-    for (double& value : grid.values) value /= grid.white;
-  }
-
-  const auto [layers, rows, columns] = grid.shape;
-  Raster raster{.values = std::move(grid.values)};
-  raster.box = options.box.value_or(Box{{}, {1.0 * columns, 1.0 * rows, is_volume ? layers : 0.0}});
-  std::vector<int> axes;
+void PixelGrid::set_place(const Point& corner, const Point& steps) {
+  Box box{corner, corner};
   for (int axis = 0; axis < 3; ++axis) {
-    const double side = raster.box.side(axis);
-    if (side < 0 || !std::isfinite(side)) {
-      throw InputError(message("the box from ", raster.box.lower, " to ", raster.box.upper,
-                               " must have its lower corner first; use 'origin' to turn the rows over"));
-    }
-    if (side > 0) axes.push_back(axis);
+    (steps[axis] < 0 ? box.lower : box.upper)[axis] += steps[axis] * shape[2 - axis];
+    if (!std::isfinite(box.side(axis)) || (box.side(axis) == 0 && shape[2 - axis] > 1))
+      throw InputError(
+          message("the file puts its pixels at ", corner, " with the size ", steps, ", which is no place"));
   }
-  if (is_volume && axes.size() < 3) {
-    throw InputError(
-        message("the array has three axes (", layers, " x ", rows, " x ", columns, "), so its box needs three too"));
+  place = box;
+  // The first axis keeps its order, which the reader of the file may want to know.
+  const int first = shape[0] > 1 ? 2 : 1;
+  origin = steps[first] < 0 ? RasterOrigin::top : RasterOrigin::bottom;
+  for (int axis = 0; axis < first; ++axis) {
+    if (steps[axis] < 0) reverse_axis(2 - axis);
   }
-  if (axes.size() < 2) throw InputError("the box has no area");
-  for (int k = 0; k < std::ssize(axes); ++k) raster.shape[axes[k]] = grid.shape[2 - k];
-  return raster;
+}
+
+int chosen_band(const ReadRasterOptions& options, int count, Warnings* warnings) {
+  if (const auto* name = std::get_if<std::string>(&options.band))
+    throw InputError(message("its bands have no names, such as ", excerpt(*name), "; give 'band' as a number from 1"));
+  const int* number = std::get_if<int>(&options.band);
+  if (number != nullptr && (*number < 1 || *number > count))
+    throw InputError(message("there is no band ", *number, "; the file has ", count, ", which count from 1"));
+  if (number == nullptr && count > 1)
+    warn(warnings, message("the file has ", count, " bands, of which the first is used; set 'band' to choose one"));
+  return number == nullptr ? 0 : *number - 1;
+}
+
+int chosen_band(const ReadRasterOptions& options, std::span<const std::string> names, Warnings* warnings) {
+  const auto* name = std::get_if<std::string>(&options.band);
+  if (std::holds_alternative<int>(options.band)) return chosen_band(options, static_cast<int>(names.size()), warnings);
+  const auto found = name == nullptr ? names.begin() : std::ranges::find(names, *name);
+  std::string listed;
+  for (const std::string& other : names)
+    listed += listed.size() > 200 ? "" : (listed.empty() ? "" : ", ") + excerpt(other);
+  if (found == names.end()) throw InputError(message("there is no band ", excerpt(*name), "; the arrays are ", listed));
+  if (name == nullptr && names.size() > 1)
+    warn(warnings, message("the first of the arrays ", listed, " is used; set 'band' to choose one"));
+  return static_cast<int>(found - names.begin());
 }
 
 }  // namespace eikomesh::io

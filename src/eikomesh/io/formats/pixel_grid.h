@@ -1,19 +1,23 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
-#include <span>
-#include <vector>
 
 #include "eikomesh/io/raster_file.h"
 
 namespace eikomesh::io {
 
-/// An array or an image, as its file orders it.
+/// An array or an image, as its file orders it, with what the file says of its meaning.
 struct PixelGrid {
   std::array<int, 3> shape{1, 1, 1};  ///< Layers, rows and columns.
   std::vector<double> values{};
   double white = 1;
+  int axes = 2;                             ///< As many as the file declares, even if some have one pixel.
+  RasterOrigin origin = RasterOrigin::top;  ///< Where its first row lies, or a volume's first layer.
+  std::optional<Box> place{};               ///< What it fills, in its own x, y and z.
+  bool is_turned = false;                   ///< It has a place, but one that is no box along the axes.
+  std::optional<double> nodata{};           ///< The value that stands for none. It may be NaN.
+  double scale = 1;                         ///< What the values mean is scale times each, plus offset.
+  double offset = 0;
 
   /// Throws InputError for a shape that is empty or over the limit.
   void set_shape(std::int64_t layers, std::int64_t rows, std::int64_t columns);
@@ -27,11 +31,20 @@ struct PixelGrid {
 
   void swap_axes(int first, int second);
   void reverse_axis(int axis);
+
   /// Turns an image upright, given the orientation of TIFF and Exif, from 1 to 8.
   void orient(int orientation);
+
+  /// Sets the place, given the outer corner of the first pixel and the step from pixel to pixel along the columns, rows
+  /// and layers. A step may be negative. Throws InputError for one that is zero or not finite.
+  void set_place(const Point& corner, const Point& steps);
 };
 
-/// `origin` is that of the file's kind, which the options may override.
-Raster to_raster(PixelGrid grid, const ReadRasterOptions& options, RasterOrigin origin);
+/// The number, from 0, of the band that the options choose. The first is taken by default, with a warning if there are
+/// more.
+int chosen_band(const ReadRasterOptions& options, std::span<const std::string> names, Warnings* warnings);
+int chosen_band(const ReadRasterOptions& options, int count, Warnings* warnings);
+
+Raster to_raster(PixelGrid grid, const ReadRasterOptions& options, Warnings* warnings);
 
 }  // namespace eikomesh::io

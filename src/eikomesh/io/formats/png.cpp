@@ -23,7 +23,7 @@ class PngReader {
   PngReader& operator=(const PngReader&) = delete;
   ~PngReader() { png_destroy_read_struct(&png_, &info_, nullptr); }
 
-  PixelGrid read() {
+  PixelGrid read(Warnings* warnings) {
     const std::size_t file_bytes = data_.size();
     // Only the chunks that make up the pixels are read.
     guard_.run([&] { png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1); });
@@ -33,6 +33,10 @@ class PngReader {
     grid.check_fits_in(file_bytes);
     const bool has_palette = png_get_color_type(png_, info_) == PNG_COLOR_TYPE_PALETTE;
     grid.white = has_palette ? 255 : (1 << png_get_bit_depth(png_, info_)) - 1;
+    if (has_palette && has_coloured_palette())
+      warn(warnings,
+           "the image has a palette, and the brightness of its colours is used; to use its stored numbers, save them "
+           "without one");
     guard_.run([&] {
       has_palette ? png_set_palette_to_rgb(png_) : png_set_packing(png_);
       png_set_interlace_handling(png_);
@@ -55,6 +59,14 @@ class PngReader {
   }
 
  private:
+  bool has_coloured_palette() const {
+    png_colorp colours = nullptr;
+    int count = 0;
+    png_get_PLTE(png_, info_, &colours, &count);
+    return std::any_of(colours, colours + count,
+                       [](const png_color& c) { return c.red != c.green || c.red != c.blue; });
+  }
+
   static void supply(png_structp png, png_bytep bytes, std::size_t count) {
     std::string_view& data = static_cast<PngReader*>(png_get_io_ptr(png))->data_;
     if (count > data.size()) png_error(png, "the file ends early");
@@ -73,6 +85,6 @@ class PngReader {
 
 }  // namespace
 
-PixelGrid parse_png(std::string_view data) { return PngReader(data).read(); }
+PixelGrid parse_png(std::string_view data, Warnings* warnings) { return PngReader(data).read(warnings); }
 
 }  // namespace eikomesh::io

@@ -1,14 +1,18 @@
-// TIFF through libtiff. Grey and RGB samples keep their full precision; other colour models go through 8-bit RGB.
+// TIFF through libtiff. Grey, palette and RGB samples keep their full precision; other colour models go through 8-bit
+// RGB.
 
 #include <tiffio.h>
 
 #include <algorithm>
-#include <bit>
+#include <charconv>
 #include <cmath>
 #include <memory>
+#include <nlohmann/json.hpp>
 
 #include "eikomesh/io/detail/scanner.h"
 #include "eikomesh/io/formats/formats.h"
+#include "eikomesh/io/formats/geotiff.h"
+#include "eikomesh/io/formats/tiff_samples.h"
 
 namespace eikomesh::io {
 
@@ -29,27 +33,25 @@ class TiffReader {
     check(tiff_ != nullptr);
   }
 
-  PixelGrid read() {
-    grid_.set_shape(1, field<std::uint32_t>(TIFFTAG_IMAGELENGTH), field<std::uint32_t>(TIFFTAG_IMAGEWIDTH));
-    const int colour = field(TIFFTAG_PHOTOMETRIC, std::uint16_t{PHOTOMETRIC_MINISBLACK});
-    const int bits = field(TIFFTAG_BITSPERSAMPLE);
-    channels_ = field(TIFFTAG_SAMPLESPERPIXEL);
-    const bool interleaved = channels_ == 1 || field(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_CONTIG;
-    const bool grey = colour == PHOTOMETRIC_MINISBLACK || colour == PHOTOMETRIC_MINISWHITE;
-    if (grey && channels_ > 2) throw InputError(message("the image has ", channels_, " bands; save one of them alone"));
-    if ((grey || colour == PHOTOMETRIC_RGB) && interleaved && channels_ <= 4 && bits >= 8 && bits <= 64 &&
-        std::has_single_bit(static_cast<unsigned>(bits))) {
-      read_samples(bits, colour == PHOTOMETRIC_MINISWHITE);
-    } else {
-      read_colours();
-    }
-    grid_.orient(field(TIFFTAG_ORIENTATION));
-    while (TIFFReadDirectory(tiff_.get()) != 0) {
-      if ((field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) == 0) {
-        throw InputError("the file has several pages; save one alone, or the stack as .npy");
-      }
-    }
-    return std::move(grid_);
+  GeoKeys geo_keys() const { return read_geo_keys(tiff_.get()); }
+
+  PixelGrid read(const ReadRasterOptions& options, Warnings* warnings) {
+    PixelGrid grid = read_page(options, warnings);
+    const std::optional<int> announced = announced_layers(grid);
+    const std::uint64_t first_byte = TIFFGetStrileOffset(tiff_.get(), 0);
+    const bool is_plain = field(TIFFTAG_COMPRESSION) == COMPRESSION_NONE && field(TIFFTAG_SAMPLESPERPIXEL) == 1 &&
+                          TIFFIsTiled(tiff_.get()) == 0;
+    const Scalar type = is_plain ? tiff_sample_type(tiff_.get()) : Scalar{.size = 0};
+    const int pages = read_other_pages(options, grid);
+    if (pages == 1 && announced > 1 && type.size > 0) read_following_layers(*announced, first_byte, type, grid);
+    if (announced.value_or(grid.shape[0]) != grid.shape[0])
+      throw InputError(
+          message("the stack should have ", *announced, " pages, but has ", grid.shape[0], "; the file is cut short"));
+    if (grid.shape[0] == 1) return grid;
+    grid.axes = 3;
+    if (grid.place) warn(warnings, "the georeferencing of a stack of pages is not used; give 'box'");
+    grid.place.reset();
+    return grid;
   }
 
  private:
@@ -81,67 +83,169 @@ class TiffReader {
 
   template <typename Value = std::uint16_t>
   Value field(std::uint32_t tag, Value absent = 0) const {
-    TIFFGetFieldDefaulted(tiff_.get(), tag, &absent);
-    return absent;
+    return tiff_field(tiff_.get(), tag, absent);
   }
 
-  static std::string buffer(std::uint64_t size) {
-    if (size == 0 || size > largest_buffer) throw InputError("a row or a tile of the image is empty or over 256 MiB");
-    std::string bytes(size, '\0');
-    return bytes;
+  std::vector<double> channel(int number, double absent = 0) const {
+    std::optional<std::vector<double>> values = tiff_channel(tiff_.get(), number, absent);
+    check(values.has_value());
+    return std::move(*values);
   }
 
-  void read_samples(int bits, bool inverted) {
-    const int format = field(TIFFTAG_SAMPLEFORMAT);
-    const char kind = format == SAMPLEFORMAT_IEEEFP ? 'f' : format == SAMPLEFORMAT_INT ? 'i' : 'u';
-    if (format > SAMPLEFORMAT_VOID || (kind == 'f' && bits == 8))
-      throw InputError("the image's samples are not real numbers");
-    const Scalar type{kind, bits / 8, std::endian::native == std::endian::big};
-    if (kind != 'f') grid_.white = std::ldexp(1.0, kind == 'i' ? bits - 1 : bits) - 1;
-    TIFFIsTiled(tiff_.get()) != 0 ? read_tiles(type) : read_rows(type);
-    if (!inverted || kind != 'u') return;
-    for (double& value : grid_.values) value = grid_.white - value;
-  }
-
-  void read_rows(const Scalar& type) {
-    std::string row = buffer(TIFFScanlineSize64(tiff_.get()));
-    for (int y = 0; y < grid_.shape[1]; ++y) {
-      check(TIFFReadScanline(tiff_.get(), row.data(), y) == 1);
-      grid_.add_pixels(type.decode_all(row), channels_);
+  PixelGrid read_page(const ReadRasterOptions& options, Warnings* warnings) const {
+    PixelGrid page;
+    page.set_shape(1, field<std::uint32_t>(TIFFTAG_IMAGELENGTH), field<std::uint32_t>(TIFFTAG_IMAGEWIDTH));
+    if (field<std::uint32_t>(TIFFTAG_IMAGEDEPTH) > 1)
+      throw InputError("a TIFF with volumetric tiles is not read; save it as a stack of pages");
+    const int colour = field(TIFFTAG_PHOTOMETRIC, std::uint16_t{PHOTOMETRIC_MINISBLACK});
+    if (colour == PHOTOMETRIC_MINISBLACK || colour == PHOTOMETRIC_MINISWHITE || colour == PHOTOMETRIC_RGB ||
+        colour == PHOTOMETRIC_PALETTE) {
+      read_samples(colour, options, page, warnings);
+    } else {
+      chosen_band(options, 1, warnings);
+      read_colours(page);
     }
+    page.orient(field(TIFFTAG_ORIENTATION));
+    read_georeferencing(tiff_.get(), page);
+    return page;
   }
 
-  void read_tiles(const Scalar& type) {
-    const std::size_t width = field<std::uint32_t>(TIFFTAG_TILEWIDTH);
-    const std::size_t height = field<std::uint32_t>(TIFFTAG_TILELENGTH);
-    const std::size_t rows = grid_.shape[1];
-    const std::size_t columns = grid_.shape[2];
-    const std::size_t pixel_bytes = channels_ * type.size;
-    std::string tile = buffer(TIFFTileSize64(tiff_.get()));
-    for (std::size_t y = 0; y < rows; y += height) {
-      std::vector<std::string> band;
-      for (std::size_t x = 0; x < columns; x += width) {
-        check(TIFFReadTile(tiff_.get(), tile.data(), x, y, 0, 0) == std::ssize(tile));
-        band.resize(std::min(height, rows - y));
-        for (std::size_t k = 0; k < band.size(); ++k) {
-          band[k].append(tile, k * width * pixel_bytes, std::min(width, columns - x) * pixel_bytes);
-        }
+  void read_samples(int colour, const ReadRasterOptions& options, PixelGrid& page, Warnings* warnings) const {
+    const int channels = field(TIFFTAG_SAMPLESPERPIXEL);
+    std::uint16_t extras = 0;
+    const std::uint16_t* kinds = nullptr;
+    TIFFGetField(tiff_.get(), TIFFTAG_EXTRASAMPLES, &extras, &kinds);
+    const int last_kind = extras > 0 && channels > 1 ? kinds[extras - 1] : EXTRASAMPLE_UNSPECIFIED;
+    const int bands = channels - (last_kind == EXTRASAMPLE_UNSPECIFIED ? 0 : 1);
+    const bool takes_luma = colour == PHOTOMETRIC_RGB && bands >= 3 && options.band.index() == 0;
+    const int band = takes_luma ? 0 : chosen_band(options, bands, warnings);
+    const char kind = tiff_sample_type(tiff_.get()).kind;
+    const int bits = field(TIFFTAG_BITSPERSAMPLE);
+    if (kind != 'f') page.white = std::max(std::ldexp(1.0, kind == 'i' ? bits - 1 : bits) - 1, 1.0);
+    read_gdal_tags(tiff_.get(), band, page);
+    // The tag is text, and may have more digits than the pixels.
+    if (page.nodata && kind == 'f' && bits == 32 && std::abs(*page.nodata) < 1.0001 * std::numeric_limits<float>::max())
+      page.nodata = static_cast<float>(
+          std::clamp<double>(*page.nodata, std::numeric_limits<float>::lowest(), std::numeric_limits<float>::max()));
+    const double absent = page.nodata.value_or(0);
+    if (takes_luma) {
+      const std::array rgb{channel(0, absent), channel(1, absent), channel(2, absent)};
+      for (std::size_t i = 0; i < page.size(); ++i) page.add_pixels(std::array{rgb[0][i], rgb[1][i], rgb[2][i]}, 3);
+    } else {
+      page.values = channel(band, absent);
+    }
+    // From here on the values change, and nodata is NaN.
+    if (page.nodata) std::ranges::replace(page.values, *std::exchange(page.nodata, std::nan("")), std::nan(""));
+    const double opaque = page.white;
+    if (colour == PHOTOMETRIC_PALETTE && kind == 'u' && bits <= 16)
+      apply_palette(bits, options.brightness, page, warnings);
+    for (double& value : page.values)
+      value = colour == PHOTOMETRIC_MINISWHITE && kind == 'u' ? page.white - value : value;
+    // An associated alpha is in the values already.
+    if (last_kind != EXTRASAMPLE_UNASSALPHA) return;
+    const std::vector<double> alpha = channel(channels - 1);
+    for (std::size_t i = 0; i < alpha.size(); ++i) page.values[i] *= alpha[i] / opaque;
+  }
+
+  /// A palette of greys is how some programs store a grey image. One of colours is there to show the stored numbers.
+  void apply_palette(int bits, bool wants_brightness, PixelGrid& page, Warnings* warnings) const {
+    std::array<const std::uint16_t*, 3> rgb{};
+    check(TIFFGetField(tiff_.get(), TIFFTAG_COLORMAP, &rgb[0], &rgb[1], &rgb[2]) == 1);
+    PixelGrid greys;
+    bool is_grey = true;
+    for (int entry = 0; entry < 1 << bits; ++entry) {
+      is_grey = is_grey && rgb[0][entry] == rgb[1][entry] && rgb[0][entry] == rgb[2][entry];
+      greys.add_pixels(std::array{1.0 * (rgb[0][entry] >> 8), 1.0 * (rgb[1][entry] >> 8), 1.0 * (rgb[2][entry] >> 8)},
+                       3);
+    }
+    if (!wants_brightness) {
+      if (!is_grey) return warn(warnings, "the stored numbers are used, not the colours of the file's palette");
+      if (!std::ranges::all_of(page.values, [&](double value) {
+            return std::isnan(value) || greys.values[static_cast<std::size_t>(value)] == value;
+          }))
+        warn(warnings, "the greys of the file's palette are used, not the stored numbers");
+    }
+    page.white = 255;
+    for (double& value : page.values) value = std::isnan(value) ? value : greys.values[static_cast<std::size_t>(value)];
+  }
+
+  /// What ImageJ or tifffile has written into the description.
+  std::optional<int> announced_layers(const PixelGrid& page) const {
+    const char* text = nullptr;
+    if (TIFFGetField(tiff_.get(), TIFFTAG_IMAGEDESCRIPTION, &text) != 1 || text == nullptr) return std::nullopt;
+    const std::string_view description = text;
+    const auto number_after = [&](std::string_view key) {
+      const std::size_t start = description.find(key);
+      int number = 1;
+      if (start != std::string_view::npos)
+        std::from_chars(&description[start] + key.size(), description.data() + description.size(), number);
+      return number;
+    };
+    if (description.starts_with("ImageJ=")) {
+      // tifffile calls the first of three axes channels, so any one of these is taken for z.
+      const int channels = field(TIFFTAG_SAMPLESPERPIXEL) == 1 ? number_after("\nchannels=") : 1;
+      const std::array lengths{channels, number_after("\nframes="), number_after("\nslices=")};
+      if (std::ranges::count_if(lengths, [](int length) { return length > 1; }) > 1)
+        throw InputError("the stack mixes channels or times with its slices; save one of them alone");
+      return number_after("\nimages=");
+    }
+    const nlohmann::json notes =
+        description.size() < 1000 ? nlohmann::json::parse(description, nullptr, false) : nlohmann::json();
+    if (!notes.is_object() || !notes.contains("shape") || !notes["shape"].is_array()) return std::nullopt;
+    double values = 1;
+    for (const nlohmann::json& length : notes["shape"]) values *= length.is_number() ? length.get<double>() : 0;
+    const std::optional<Index> layers =
+        to_index(values / static_cast<double>(page.size()) / field(TIFFTAG_SAMPLESPERPIXEL));
+    // A program that crops an image may leave its description.
+    return layers > 1 && notes["shape"].size() > 2 ? layers : std::nullopt;
+  }
+
+  /// Appends them as layers, and applies a mask. Returns the number of pages.
+  int read_other_pages(const ReadRasterOptions& options, PixelGrid& grid) const {
+    while (TIFFLastDirectory(tiff_.get()) == 0) {
+      if (TIFFReadDirectory(tiff_.get()) == 0)
+        throw InputError(message("the file ends early or is damaged after ", grid.shape[0], " of its pages"));
+      const auto kind = field<std::uint32_t>(TIFFTAG_SUBFILETYPE);
+      if ((kind & FILETYPE_REDUCEDIMAGE) != 0) continue;
+      if (std::cmp_not_equal(
+              std::uint64_t{field<std::uint32_t>(TIFFTAG_IMAGELENGTH)} * field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
+              grid.size() / grid.shape[0]))
+        throw InputError("the file's pages differ in size; save one alone");
+      if ((kind & FILETYPE_MASK) != 0) {
+        const std::vector<double> mask = channel(0);
+        for (std::size_t i = 0; i < mask.size(); ++i)
+          grid.values[grid.size() - mask.size() + i] += mask[i] == 0 ? std::nan("") : 0;
+        grid.nodata = std::nan("");
+        continue;
       }
-      for (const std::string& row : band) grid_.add_pixels(type.decode_all(row), channels_);
+      const PixelGrid page = read_page(options, nullptr);
+      if (page.shape[1] != grid.shape[1]) throw InputError("the file's pages differ in size; save one alone");
+      grid.set_shape(grid.shape[0] + 1, grid.shape[1], grid.shape[2]);
+      grid.values.insert(grid.values.end(), page.values.begin(), page.values.end());
     }
+    return grid.shape[0];
   }
 
-  void read_colours() {
-    grid_.check_fits_in(data_.size());
+  /// A large stack has one directory, and the other layers' values follow the first one's.
+  void read_following_layers(int layers, std::uint64_t first_byte, Scalar type, PixelGrid& grid) const {
+    const std::size_t bytes = grid.size() * layers * type.size;
+    if (first_byte > data_.size() || bytes > data_.size() - first_byte) return;
+    grid.set_shape(layers, grid.shape[1], grid.shape[2]);
+    type.big_endian = TIFFIsBigEndian(tiff_.get()) != 0;
+    grid.values = type.decode_all(data_.substr(first_byte, bytes));
+  }
+
+  void read_colours(PixelGrid& grid) const {
+    grid.check_fits_in(data_.size());
     // Unlike a vector, calloc touches memory only as data arrives.
     const std::unique_ptr<std::uint32_t, decltype(&std::free)> pixels(
-        static_cast<std::uint32_t*>(std::calloc(grid_.size(), sizeof(std::uint32_t))), std::free);
+        static_cast<std::uint32_t*>(std::calloc(grid.size(), sizeof(std::uint32_t))), std::free);
     if (!pixels) throw std::bad_alloc();
-    check(TIFFReadRGBAImageOriented(tiff_.get(), grid_.shape[2], grid_.shape[1], pixels.get(),
-                                    field(TIFFTAG_ORIENTATION), 1) != 0);
-    grid_.white = 255;
-    for (const std::uint32_t pixel : std::span(pixels.get(), grid_.size())) {
-      grid_.add_pixels(std::array{1.0 * TIFFGetR(pixel), 1.0 * TIFFGetG(pixel), 1.0 * TIFFGetB(pixel)}, 3);
+    check(TIFFReadRGBAImageOriented(tiff_.get(), grid.shape[2], grid.shape[1], pixels.get(), field(TIFFTAG_ORIENTATION),
+                                    1) != 0);
+    grid.white = 255;
+    for (const std::uint32_t pixel : std::span(pixels.get(), grid.size())) {
+      grid.add_pixels(std::array{1.0 * TIFFGetR(pixel), 1.0 * TIFFGetG(pixel), 1.0 * TIFFGetB(pixel)}, 3);
     }
   }
 
@@ -149,12 +253,14 @@ class TiffReader {
   std::size_t position_ = 0;
   std::array<char, 200> cause_{};
   std::unique_ptr<TIFF, decltype(&TIFFClose)> tiff_{nullptr, TIFFClose};
-  std::size_t channels_ = 1;
-  PixelGrid grid_;
 };
 
 }  // namespace
 
-PixelGrid parse_tiff(std::string_view data) { return TiffReader(data).read(); }
+PixelGrid parse_tiff(std::string_view data, const ReadRasterOptions& options, Warnings* warnings) {
+  return TiffReader(data).read(options, warnings);
+}
+
+GeoKeys parse_geo_keys(std::string_view data) { return TiffReader(data).geo_keys(); }
 
 }  // namespace eikomesh::io

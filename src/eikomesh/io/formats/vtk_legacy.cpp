@@ -30,13 +30,14 @@ std::string without_percent_escapes(std::string_view name) {
 
 class LegacyVtkReader {
  public:
-  LegacyVtkReader(std::string_view data, Warnings* warnings) : in_(data), warnings_(warnings) {}
+  LegacyVtkReader(std::string_view data, Warnings* warnings)
+      : in_(data), warnings_(warnings), file_bytes_(data.size()) {}
 
-  MixedMesh read() {
+  VtkDataset read() {
     read_header();
     while (!in_.at_end()) {
       const std::string keyword = lower_case(in_.word("a keyword"));
-      if (!read_structure(keyword) && !read_attribute(keyword)) {
+      if (!read_structure(keyword) && !read_grid(keyword) && !read_attribute(keyword)) {
         in_.fail("expected a keyword such as POINTS or SCALARS but found ", excerpt(keyword),
                  "; check the count above");
       }
@@ -47,8 +48,10 @@ class LegacyVtkReader {
     }
     add_vtk_cells(mesh_, cells_, types_);
     for (int k = 0; k < 4; ++k) add_vtk_cells(mesh_, polydata_[k], {&vtk_polydata_types[k], 1});
-    label_vtk_mesh(mesh_, field_arrays_, warnings_);
-    return std::move(mesh_);
+    if (kind_ == "structured_grid") add_structured_cells(mesh_, lattice_.counts);
+    if (kind_ == "rectilinear_grid") add_rectilinear_grid(mesh_, coordinates_, file_bytes_);
+    const std::optional<VtkLattice> lattice = kind_ == "structured_points" ? std::optional(lattice_) : std::nullopt;
+    return {std::move(mesh_), lattice, std::move(field_arrays_), {}, file_bytes_};
   }
 
  private:
@@ -62,10 +65,9 @@ class LegacyVtkReader {
       in_.expect("ASCII");
     }
     in_.expect("DATASET");
-    if (!in_.accept("polydata") && !in_.accept("unstructured_grid")) {
-      in_.fail("a dataset of the kind ", excerpt(in_.word("a kind of dataset")),
-               " is not read; apply ParaView's Tetrahedralize filter to get an UNSTRUCTURED_GRID");
-    }
+    kind_ = lower_case(in_.word("a kind of dataset"));
+    if (!is_among(kind_, "polydata unstructured_grid structured_points structured_grid rectilinear_grid"))
+      in_.fail("a dataset of the kind ", excerpt(kind_), " is not read; save it as an UNSTRUCTURED_GRID");
   }
 
   /// Binary values may look like blanks, so nothing is skipped unless the keyword is there.
@@ -73,12 +75,35 @@ class LegacyVtkReader {
 
   /// The values that start on the next line.
   std::vector<double> read_values(std::int64_t count, std::string_view type_name) {
+    if (lower_case(type_name) == "bit") return read_bits(count);
     const auto type = scalar_named(type_name, true);
     if (!type) in_.fail("values of the type ", excerpt(type_name), " are not read; save them as int, float or double");
     if (in_.binary()) in_.line();
     std::vector<double> values(in_.plausible(count, "values", in_.binary() ? type->size : 2));
     for (double& value : values) value = in_.value(*type, "a value");
     return values;
+  }
+
+  std::vector<double> read_bits(std::int64_t count) {
+    if (!in_.binary()) return read_values(count, "int");
+    in_.line();
+    return unpack_bits(in_.bytes(in_.plausible((count + 7) / 8, "bytes"), "the bits"), count);
+  }
+
+  bool read_grid(const std::string& keyword) {
+    if (keyword == "dimensions") {
+      for (Index& count : lattice_.counts) count = in_.index("a number of points");
+    } else if (keyword == "origin") {
+      lattice_.origin = in_.point();
+    } else if (keyword == "spacing" || keyword == "aspect_ratio") {
+      for (int axis = 0; axis < 3; ++axis) lattice_.steps[axis][axis] = in_.number("a spacing");
+    } else if (is_among(keyword, "x_coordinates y_coordinates z_coordinates")) {
+      components_ = 1;
+      coordinates_[keyword[0] - 'x'] = read_typed_values(in_.count("coordinates"));
+    } else {
+      return false;
+    }
+    return true;
   }
 
   std::vector<double> read_typed_values(std::int64_t count) {
@@ -200,6 +225,10 @@ class LegacyVtkReader {
       const std::string name = read_name();
       const int components = fixed.contains(keyword) ? fixed.at(keyword) : in_.index("the number of components");
       read_array(name, components, rows_, keyword == "color_scalars" ? colour_type : in_.word("a type"));
+      // These are bytes, which text has as fractions of 255.
+      for (double& value :
+           keyword == "color_scalars" && !in_.binary() ? std::span(arrays_->back().values) : std::span<double>())
+        value = std::round(255 * value);
     } else {
       return false;
     }
@@ -208,6 +237,10 @@ class LegacyVtkReader {
 
   Scanner in_;
   Warnings* warnings_;
+  std::size_t file_bytes_;
+  std::string kind_;
+  VtkLattice lattice_;
+  std::array<std::vector<double>, 3> coordinates_;
   MixedMesh mesh_;
   VtkCells cells_;
   std::vector<double> types_;
@@ -220,6 +253,8 @@ class LegacyVtkReader {
 
 }  // namespace
 
-MixedMesh parse_vtk_legacy(std::string_view data, Warnings* warnings) { return LegacyVtkReader(data, warnings).read(); }
+VtkDataset parse_vtk_legacy(std::string_view data, Warnings* warnings) {
+  return LegacyVtkReader(data, warnings).read();
+}
 
 }  // namespace eikomesh::io

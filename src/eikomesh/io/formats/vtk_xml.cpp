@@ -1,5 +1,5 @@
-// VTK's XML formats for unstructured grids and polygonal data, in every encoding. VTK's own readers allocate whatever
-// the headers claim, so only its decompressors are used.
+// VTK's XML formats for every kind of grid and for polygonal data, in every encoding. VTK's own readers allocate
+// whatever the headers claim, so only its decompressors are used.
 
 #include <vtkCallbackCommand.h>
 #include <vtkLZ4DataCompressor.h>
@@ -49,6 +49,34 @@ Index count_attribute(const XmlElement& element, std::string_view key, Index abs
   return count;
 }
 
+template <std::size_t Count>
+std::array<double, Count> numbers_attribute(const XmlElement& element, std::string_view key,
+                                            std::array<double, Count> numbers) {
+  Scanner in(element.attribute(key));
+  for (std::size_t k = 0; k < Count && (k > 0 || !in.at_end()); ++k) {
+    const std::optional<double> number = in.at_end() ? std::nullopt : to_number(in.word("a number"));
+    if (!number) refuse_element(element, message("needs ", Count, " numbers for ", key));
+    numbers[k] = *number;
+  }
+  return numbers;
+}
+
+/// The counts of a structured piece, and for image data where its points are.
+VtkLattice lattice_of(const XmlElement& dataset, const XmlElement& piece) {
+  const auto extent = numbers_attribute<6>(piece, "Extent", numbers_attribute<6>(dataset, "WholeExtent", {}));
+  const auto spacing = numbers_attribute<3>(dataset, "Spacing", {1, 1, 1});
+  const auto direction = numbers_attribute<9>(dataset, "Direction", {1, 0, 0, 0, 1, 0, 0, 0, 1});
+  VtkLattice lattice{.origin = numbers_attribute<3>(dataset, "Origin", {})};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    lattice.counts[axis] = to_index(extent[2 * axis + 1] - extent[2 * axis] + 1).value_or(0);
+    for (std::size_t k = 0; k < 3; ++k) {
+      lattice.steps[axis][k] = direction[3 * k + axis] * spacing[axis];
+      lattice.origin[k] += extent[2 * axis] * lattice.steps[axis][k];
+    }
+  }
+  return lattice;
+}
+
 class XmlVtkReader {
  public:
   XmlVtkReader(std::string_view data, Warnings* warnings)
@@ -57,28 +85,32 @@ class XmlVtkReader {
         big_endian_(root_.attribute("byte_order") == "BigEndian"),
         header_{'u', root_.attribute("header_type") == "UInt64" ? 8 : 4, big_endian_},
         compressor_(compressor_named(root_.attribute("compressor"))),
+        file_bytes_(data.size()),
         bytes_left_(std::min(1000 * data.size() + 1000000, std::size_t{16} << 30)) {
     appended_.remove_prefix(std::min(appended_.find('_'), appended_.size() - 1) + 1);
     collect_offsets(root_);
   }
 
-  MixedMesh read() {
+  VtkDataset read() {
     const std::string_view type = root_.attribute("type");
-    if (type != "UnstructuredGrid" && type != "PolyData") {
+    constexpr std::string_view kinds = "UnstructuredGrid PolyData ImageData RectilinearGrid StructuredGrid";
+    const bool is_parallel = type.starts_with('P') && is_among(type.substr(1), kinds);
+    if (!is_parallel && !is_among(type, kinds)) {
       throw InputError(
           message("a VTK file of the type ", excerpt(type), " is not read; save it as one UnstructuredGrid"));
     }
     const XmlElement& dataset = root_.child(type);
+    VtkDataset whole;
     for (const XmlElement& piece : dataset.children) {
-      if (piece.name == "Piece") read_piece(piece, type == "PolyData");
+      if (piece.name != "Piece") continue;
+      is_parallel ? whole.piece_files.push_back(std::string(piece.attribute("Source")))
+                  : append_piece(whole, read_piece(dataset, piece));
     }
-    std::vector<DataArray> field_arrays;
     for (const XmlElement& array : dataset.child("FieldData").children) {
       const std::string name(array.attribute("Name"));
-      if (name.starts_with("eikomesh:")) field_arrays.push_back({name, 1, values_of(array)});
+      if (name.starts_with("eikomesh:")) whole.field_arrays.push_back({name, 1, values_of(array)});
     }
-    label_vtk_mesh(mesh_, field_arrays, warnings_);
-    return std::move(mesh_);
+    return whole;
   }
 
  private:
@@ -142,7 +174,7 @@ class XmlVtkReader {
   }
 
   std::vector<double> values_of(const XmlElement& array) {
-    const auto type = scalar_named(array.attribute("type"), big_endian_);
+    const auto type = scalar_named(array.attribute("type") == "Bit" ? "UInt8" : array.attribute("type"), big_endian_);
     if (!type)
       refuse_element(array, message("has the type ", excerpt(array.attribute("type")), ", which is not numeric"));
     try {
@@ -158,13 +190,19 @@ class XmlVtkReader {
 
   std::vector<double> values_of(const XmlElement& array, std::size_t count) {
     std::vector<double> values = values_of(array);
+    if (array.attribute("type") == "Bit" && is_among(array.attribute("format"), "binary appended")) {
+      spend(8 * values.size());
+      std::string bytes;
+      for (const double byte : values) bytes += static_cast<char>(static_cast<unsigned char>(byte));
+      values = unpack_bits(bytes, count);
+    }
     if (values.size() != count) {
       refuse_element(array, message("has ", values.size(), " values, but its Piece announces ", count));
     }
     return values;
   }
 
-  void read_cells(const XmlElement& piece, std::string_view list, std::span<const double> type, Index first_node) {
+  void read_cells(const XmlElement& piece, std::string_view list, std::span<const double> type, MixedMesh& mesh) {
     const Index count = count_attribute(piece, message("NumberOf", list));
     if (count == 0) return;
     const auto array = [&](std::string_view name) -> const XmlElement& {
@@ -174,41 +212,66 @@ class XmlVtkReader {
       refuse_element(piece, message("lacks the array '", name, "' in ", list));
     };
     const VtkCells cells{values_of(array("connectivity")), values_of(array("offsets"), count)};
-    if (!type.empty()) return add_vtk_cells(mesh_, cells, type, first_node);
-    add_vtk_cells(mesh_, cells, values_of(array("types"), count), first_node);
+    if (!type.empty()) return add_vtk_cells(mesh, cells, type);
+    add_vtk_cells(mesh, cells, values_of(array("types"), count));
   }
 
-  /// Later pieces have the same arrays in the same order, and extend them.
-  void read_arrays(const XmlElement& list, std::size_t rows, std::vector<DataArray>& arrays) {
-    std::size_t position = 0;
-    for (const XmlElement& element : list.children) {
-      const std::string name(element.attribute("Name"));
-      if (!scalar_named(element.attribute("type"), false)) {
-        warn(warnings_, message("array ", excerpt(name), " does not hold numbers and is left out"));
-        continue;
+  /// A piece may have several lists of one kind, and a later array replaces an earlier one of its name, as in VTK.
+  std::vector<DataArray> read_arrays(const XmlElement& piece, std::string_view kind, std::size_t rows) {
+    std::vector<DataArray> arrays;
+    for (const XmlElement& list : piece.children) {
+      for (const XmlElement& element : list.name == kind ? std::span(list.children) : std::span<const XmlElement>()) {
+        const std::string name(element.attribute("Name"));
+        if (element.attribute("type") != "Bit" && !scalar_named(element.attribute("type"), false)) {
+          warn(warnings_, message("array ", excerpt(name), " does not hold numbers and is left out"));
+          continue;
+        }
+        if (!name.empty() && std::erase_if(arrays, [&](const DataArray& array) { return array.name == name; }) > 0)
+          warn(warnings_, message("array ", excerpt(name), " is given twice in ", kind, ", and the last is used"));
+        const int components = count_attribute(element, "NumberOfComponents", 1);
+        arrays.push_back({name, components, values_of(element, rows * components)});
       }
-      const int components = count_attribute(element, "NumberOfComponents", 1);
-      if (position == arrays.size()) arrays.push_back({name, components});
-      DataArray& array = arrays[position++];
-      if (array.name != name)
-        refuse_element(element, "is not among the arrays of the first Piece, or not in their order");
-      const std::vector<double> values = values_of(element, rows * components);
-      array.values.insert(array.values.end(), values.begin(), values.end());
     }
+    return arrays;
   }
 
-  void read_piece(const XmlElement& piece, bool polydata) {
-    const auto first_node = static_cast<Index>(mesh_.points.size());
-    const Index first_cell = mesh_.size();
-    const std::size_t nodes = count_attribute(piece, "NumberOfPoints");
-    if (nodes == 0) return;
+  void read_points(const XmlElement& piece, std::size_t count, MixedMesh& mesh) {
     if (piece.child("Points").children.empty()) refuse_element(piece, "has no Points");
-    add_vtk_points(mesh_, values_of(piece.child("Points").children[0], 3 * nodes));
-    constexpr std::array lists{"Verts", "Lines", "Polys", "Strips"};
-    for (int k = 0; polydata && k < 4; ++k) read_cells(piece, lists[k], {&vtk_polydata_types[k], 1}, first_node);
-    if (!polydata) read_cells(piece, "Cells", {}, first_node);
-    read_arrays(piece.child("PointData"), nodes, mesh_.labels.point_arrays);
-    read_arrays(piece.child("CellData"), mesh_.size() - first_cell, mesh_.labels.cell_arrays);
+    add_vtk_points(mesh, values_of(piece.child("Points").children[0], 3 * count));
+  }
+
+  void read_coordinates(const XmlElement& piece, const std::array<Index, 3>& counts, MixedMesh& mesh) {
+    const std::vector<XmlElement>& arrays = piece.child("Coordinates").children;
+    if (arrays.size() != 3) refuse_element(piece, "needs three arrays of Coordinates");
+    add_rectilinear_grid(
+        mesh, {values_of(arrays[0], counts[0]), values_of(arrays[1], counts[1]), values_of(arrays[2], counts[2])},
+        file_bytes_);
+  }
+
+  VtkDataset read_piece(const XmlElement& dataset, const XmlElement& piece) {
+    VtkDataset result{.file_bytes = file_bytes_};
+    MixedMesh& mesh = result.mesh;
+    std::size_t nodes = count_attribute(piece, "NumberOfPoints");
+    std::size_t cells = 0;
+    if (is_among(dataset.name, "UnstructuredGrid PolyData")) {
+      if (nodes == 0) return result;
+      read_points(piece, nodes, mesh);
+      constexpr std::array lists{"Verts", "Lines", "Polys", "Strips"};
+      for (int k = 0; dataset.name == "PolyData" && k < 4; ++k)
+        read_cells(piece, lists[k], {&vtk_polydata_types[k], 1}, mesh);
+      if (dataset.name != "PolyData") read_cells(piece, "Cells", {}, mesh);
+      cells = mesh.size();
+    } else {
+      const VtkLattice lattice = lattice_of(dataset, piece);
+      std::tie(nodes, cells) = std::pair(structured_points(lattice.counts), structured_cells(lattice.counts));
+      spend(nodes);
+      if (dataset.name == "ImageData") result.lattice = lattice;
+      if (dataset.name == "RectilinearGrid") read_coordinates(piece, lattice.counts, mesh);
+      if (dataset.name == "StructuredGrid") read_points(piece, nodes, mesh), add_structured_cells(mesh, lattice.counts);
+    }
+    mesh.labels.point_arrays = read_arrays(piece, "PointData", nodes);
+    mesh.labels.cell_arrays = read_arrays(piece, "CellData", cells);
+    return result;
   }
 
   std::string_view appended_;
@@ -218,12 +281,12 @@ class XmlVtkReader {
   bool big_endian_;
   Scalar header_;
   vtkSmartPointer<vtkDataCompressor> compressor_;
+  std::size_t file_bytes_;
   std::size_t bytes_left_;
-  MixedMesh mesh_;
 };
 
 }  // namespace
 
-MixedMesh parse_vtk_xml(std::string_view data, Warnings* warnings) { return XmlVtkReader(data, warnings).read(); }
+VtkDataset parse_vtk_xml(std::string_view data, Warnings* warnings) { return XmlVtkReader(data, warnings).read(); }
 
 }  // namespace eikomesh::io

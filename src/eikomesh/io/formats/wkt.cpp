@@ -53,7 +53,7 @@ void read_wkt_polygon(Scanner& in, Polygons& polygons) {
   if (!polygon.outline.empty()) polygons.push_back(std::move(polygon));
 }
 
-void read_wkt_geometry(Scanner& in, int depth, Polygons& polygons) {
+void read_wkt_geometry(Scanner& in, int depth, Polygons& polygons, int& without_area) {
   if (depth > max_nesting) in.fail("collections are nested deeper than the limit of ", max_nesting);
   const std::string_view word = in.word("POLYGON");
   const std::string type = lower_case(word);
@@ -63,7 +63,14 @@ void read_wkt_geometry(Scanner& in, int depth, Polygons& polygons) {
   } else if (type.starts_with("multipolygon")) {
     read_wkt_list(in, [&] { read_wkt_polygon(in, polygons); });
   } else if (type.starts_with("geometrycollection")) {
-    read_wkt_list(in, [&] { read_wkt_geometry(in, depth + 1, polygons); });
+    read_wkt_list(in, [&] { read_wkt_geometry(in, depth + 1, polygons, without_area); });
+  } else if (depth > 1 && is_among(type, "point multipoint linestring multilinestring")) {
+    ++without_area;
+    int open = 0;
+    do {
+      const std::string_view part = in.word("the end of a list");
+      open += part == "(" ? 1 : part == ")" ? -1 : 0;
+    } while (open > 0);
   } else {
     in.fail("expected POLYGON or MULTIPOLYGON but found ", excerpt(word));
   }
@@ -71,15 +78,17 @@ void read_wkt_geometry(Scanner& in, int depth, Polygons& polygons) {
 
 }  // namespace
 
-Polygons parse_wkt(std::string_view text) {
+Polygons parse_wkt(std::string_view text, Warnings* warnings) {
   const std::string spaced = with_spaced_punctuation(text);
   Scanner in(spaced, '#');
   Polygons polygons;
+  int without_area = 0;
   while (!in.at_end()) {
     if (lower_case(in.peek()).starts_with("srid=")) in.word("SRID");
-    read_wkt_geometry(in, 1, polygons);
+    read_wkt_geometry(in, 1, polygons, without_area);
   }
   if (polygons.empty()) throw InputError("there is no polygon in the file");
+  if (without_area > 0) warn(warnings, message(without_area, " points or lines have no area and are left out"));
   return polygons;
 }
 

@@ -73,6 +73,7 @@ struct Description {
   std::vector<Receiver> receivers{};
   OnMesh<Field> exact{};
   SolverOptions solver{};
+  std::vector<InputGrid> grids{};  ///< Of the rasters that were read, that of the equation first.
   bool estimates = true;
   std::optional<AdaptOptions> adapt{};
   std::vector<Switch> switches{};  ///< Only with `adapt`.

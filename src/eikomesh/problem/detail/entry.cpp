@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "eikomesh/io/input.h"
 #include "eikomesh/support/spelling.h"
 
 namespace eikomesh {
@@ -136,9 +137,19 @@ std::filesystem::path Entry::file() const {
     std::error_code unreachable;
     if (typed.empty() || !std::filesystem::exists(path, unreachable)) continue;
     description().input_files.push_back(path);
+    for (const std::filesystem::path& other : companion_files(path)) {
+      if (std::filesystem::exists(other, unreachable)) description().input_files.push_back(other);
+    }
     return path;
   }
   refuse("there is no file \"", candidates[0].string(), "\"; paths are relative to the problem file");
+}
+
+std::string Entry::written_out() const {
+  const std::string typed = text();
+  Constants names = reading_->constants;
+  for (const auto& field : reading_->fields) names[field.first] = 1;
+  return place().blame([&] { return write_out(typed, reading_->formulas, names); });
 }
 
 Field Entry::formula() const {
@@ -146,8 +157,8 @@ Field Entry::formula() const {
   if (node_->is_floating_point()) return node_->as_floating_point()->get();
   if (!is_text()) expected("a number, or a formula in quotes");
   const std::string typed = text();
-  Field field = place().blame(
-      [&] { return parse_formula(write_out(typed, reading_->formulas, reading_->constants), reading_->constants); });
+  const std::string whole = written_out();
+  Field field = place().blame([&] { return parse_formula(whole, reading_->constants, reading_->fields); });
   for (std::string& name : names_in_formula(typed)) reading_->names_in_formulas.insert(std::move(name));
   return field;
 }

@@ -18,6 +18,9 @@ struct Reading {
   Description& description;
   Constants constants{};
   NamedFormulas formulas{};
+  /// The rasters of [fields]. Each is read once the domain is known, though the domain's formulas may name it.
+  NamedFields fields{};
+  std::map<std::string, std::shared_ptr<Field>, std::less<>> rasters{};
   std::set<std::string> names_in_formulas{};
   std::size_t source_count = 0;
 };
@@ -73,6 +76,8 @@ class Entry {
 
   /// A number or a formula.
   Field formula() const;
+  /// The text of a formula, with the named formulas in it written out.
+  std::string written_out() const;
   /// A number, or a formula that uses no coordinate. It may be infinite.
   double number() const;
   double finite() const;

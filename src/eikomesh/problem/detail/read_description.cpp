@@ -41,12 +41,20 @@ void read_names(const Entry& root) {
     const double value = entry.number();
     reading.constants[name] = value;
   }
+  for (const auto& [name, entry] : root.table("fields").members()) {
+    entry.place().blame([&name = name] { check_constant_name(name); });
+    if (reading.constants.contains(name) || root.table("formulas").find(name))
+      entry.refuse("[constants] or [formulas] has this name too; rename one");
+    const auto raster = reading.rasters[name] = std::make_shared<Field>();
+    reading.fields[name] = Field::in_bulk(
+        [raster](std::span<const Point> points, std::span<double> values) { raster->evaluate(points, values); });
+  }
   for (const auto& [name, entry] : in_order_of_use(root.table("formulas"))) {
     if (reading.constants.contains(name)) entry.refuse("[constants] has this name too; rename one");
     if (const auto value = entry.formula().constant()) {
       reading.constants[name] = *value;
     } else {
-      std::string text = write_out(entry.text(), reading.formulas, reading.constants);
+      std::string text = entry.written_out();
       reading.formulas[name] = std::move(text);
     }
   }
@@ -107,13 +115,18 @@ std::shared_ptr<Description> read_description(std::string_view text, const std::
   Reading reading{*description};
   const Entry root(document, "", reading);
   root.allow({"domain", "mesh", "interface", "degeneracy", "equation", "boundary", "source", "receivers", "exact",
-              "solver", "adapt", "constants", "formulas"});
+              "solver", "adapt", "constants", "formulas", "fields"});
 
   read_names(root);
   description->solver = read_solver_options(root.table("solver"));
   if (const auto estimate = root.table("solver").find("estimate")) description->estimates = estimate->boolean();
   if (const auto adapt = root.find("adapt")) description->adapt = read_adapt_options(*adapt);
   read_geometry(root);
+  for (const auto& [name, entry] : root.table("fields").members()) {
+    if (!entry.is_table() || is_mesh_field(entry))
+      entry.refuse("give a raster, as { file = \"dem.tif\" }; formulas go under [formulas]");
+    *reading.rasters[name] = read_free_field(entry);
+  }
   read_equation(root);
   read_sources(root);
   if (description->adapt) read_adapt_place(root.at("adapt"));

@@ -39,11 +39,11 @@ void note_switches(const Entry& entry) {
   constexpr std::size_t most_switches = 200;
   const Reading& reading = entry.reading();
   std::vector<Switch>& switches = entry.description().switches;
-  for (std::string& text : switches_in_formula(write_out(entry.text(), reading.formulas, reading.constants))) {
+  for (std::string& text : switches_in_formula(entry.written_out())) {
     if (switches.size() == most_switches || text.size() > max_formula_length ||
         std::ranges::count(switches, text, &Switch::text) > 0)
       continue;
-    const Field level_set = parse_formula(text, reading.constants);
+    const Field level_set = parse_formula(text, reading.constants, reading.fields);
     if (!level_set.constant()) switches.push_back({std::move(text), level_set});
   }
 }
@@ -51,10 +51,15 @@ void note_switches(const Entry& entry) {
 /// Reads a coefficient, and lets the mesh follow the pixels of the first one that is a raster.
 OnMesh<Field> read_coefficient(const Entry& entry, std::string_view key = "") {
   if (is_mesh_field(entry)) return read_field(entry);
-  const Field field = read_free_field(entry);
+  // Where a speed is not known, nothing travels.
+  const Field field = read_free_field(entry, key.empty() ? std::nullopt : std::optional(key == "f" ? infinity : 0));
   if (entry.is_text() && entry.description().adapt) note_switches(entry);
   MeshOptions& options = entry.description().geometry.options;
   if (field.raster() != nullptr && !options.pixels) options.pixels = field;
+  for (const std::string& name : entry.is_text() ? names_in_formula(entry.written_out()) : std::vector<std::string>{}) {
+    const auto named = entry.reading().rasters.find(name);
+    if (named != entry.reading().rasters.end() && !options.pixels) options.pixels = *named->second;
+  }
   if (field.constant() && key != "f") entry.finite();
   if (!key.empty()) probe_slowness(entry, field, key != "f");
   return fixed_field(field, entry.place());
@@ -195,6 +200,12 @@ void read_equation(const Entry& root) {
     (rate == "speed" ? medium.speed : medium.f) = field(mesh);
     return medium;
   };
+  if (description.geometry.options.pixels) {
+    const Raster* followed = description.geometry.options.pixels->raster();
+    std::ranges::stable_partition(description.grids, [&](const InputGrid& grid) {
+      return grid.shape == followed->shape && grid.box.lower == followed->box.lower;
+    });
+  }
   if (const auto follow = root.table("mesh").find("follow_pixels"); follow && !follow->boolean()) {
     description.geometry.options.pixels.reset();
   }

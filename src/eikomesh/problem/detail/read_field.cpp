@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "eikomesh/io/input.h"
 #include "eikomesh/io/mesh_file.h"
 #include "eikomesh/io/raster_file.h"
 #include "eikomesh/mesh/geometry.h"
@@ -14,19 +15,20 @@ namespace {
 /// A wrong key is reported against every kind of field, since it may be the very key that tells the kind.
 void allow_field_keys(const Entry& entry) {
   entry.allow({"array", "component", "regions", "default", "file", "box", "interpolate", "origin", "transpose", "scale",
-               "offset"});
+               "offset", "band", "nodata", "header", "index"});
 }
 
 bool asks_to_interpolate(const Entry& entry) { return entry.find("interpolate") && entry.at("interpolate").boolean(); }
 
-Field read_raster_field(const Entry& entry) {
-  entry.allow({"file", "box", "interpolate", "origin", "transpose", "scale", "offset"});
+Field read_raster_field(const Entry& entry, std::optional<double> nodata) {
+  entry.allow(
+      {"file", "box", "interpolate", "origin", "transpose", "scale", "offset", "band", "nodata", "header", "index"});
   const Geometry& geometry = entry.description().geometry;
   ReadRasterOptions options;
   if (const auto box = entry.find("box")) {
     options.box = box->box(plane_of(geometry).value_or(0));
   } else if (geometry.bounds.longest_side() > 0) {
-    options.box = geometry.bounds;
+    options.domain = geometry.bounds;
   }
   if (const auto origin = entry.find("origin")) {
     if (origin->text() != "top" && origin->text() != "bottom") origin->refuse(R"(use "top" or "bottom")");
@@ -34,14 +36,24 @@ Field read_raster_field(const Entry& entry) {
   }
   if (const auto transpose = entry.find("transpose")) options.transpose = transpose->boolean();
   const bool interpolate = asks_to_interpolate(entry);
-  const double scale = entry.find("scale") ? entry.at("scale").finite() : 1;
-  const double offset = entry.find("offset") ? entry.at("offset").finite() : 0;
-
+  if (const auto scale = entry.find("scale")) options.scale = scale->finite();
+  if (const auto offset = entry.find("offset")) options.offset = offset->finite();
+  if (const auto header = entry.find("header")) options.header = header->boolean();
+  if (const auto index = entry.find("index")) options.index = index->boolean();
+  if (const auto band = entry.find("band"); band && band->is_text()) {
+    options.band = band->text();
+  } else if (band) {
+    options.band = band->integer(1, std::numeric_limits<int>::max());
+  }
+  options.expects_nodata = entry.find("nodata").has_value();
+  options.nodata = options.expects_nodata ? entry.at("nodata").number() : nodata;
   const std::filesystem::path file = entry.at("file").file();
   return entry.place().blame([&] {
-    Raster raster = read_raster(file, options);
+    Raster raster = read_raster(file, options, &entry.description().warnings);
     raster.interpolate = interpolate;
-    for (double& value : raster.values) value = scale * value + offset;
+    const bool is_array = extension_of(file) == ".npy";
+    const RasterOrigin origin = is_array ? options.origin.value_or(RasterOrigin::bottom) : RasterOrigin::bottom;
+    entry.description().grids.push_back({raster.shape, raster.box, {origin, is_array && options.transpose, file}});
     return Field(std::move(raster));
   });
 }
@@ -119,12 +131,12 @@ Field component_of(const Mesh& mesh, const MeshArray& found, int component, bool
 
 bool is_mesh_field(const Entry& entry) { return entry.is_table() && (entry.find("array") || entry.find("regions")); }
 
-Field read_free_field(const Entry& entry) {
+Field read_free_field(const Entry& entry, std::optional<double> nodata) {
   if (!entry.is_table()) return entry.formula();
   allow_field_keys(entry);
   if (is_mesh_field(entry)) entry.refuse("this is needed before there is a mesh; give a number, a formula or a raster");
   entry.exactly_one_of({"array", "regions", "file"});
-  return read_raster_field(entry);
+  return read_raster_field(entry, nodata);
 }
 
 std::string note_array(const Entry& entry) {

@@ -49,11 +49,28 @@ Domain read_closed_surface(const Entry& table, const std::filesystem::path& file
   return {.shape = std::move(shape)};
 }
 
-Domain read_domain_file(const Entry& table) {
+/// Whether the file gives points in a mask's pixels, although the mask says that it lies elsewhere.
+bool counts_in_pixels(const Entry& root, const Raster& mask) {
+  std::vector<Point> points;
+  for (const Entry& source : root.tables("source")) {
+    if (const auto point = source.find("point")) points.push_back(point->point(0));
+  }
+  if (const auto listed = root.table("receivers").find("points"))
+    std::ranges::copy(listed->points(0, 0), std::back_inserter(points));
+  const auto are_in = [&](const Box& box) {
+    return std::ranges::all_of(points, [&](const Point& p) {
+      return p[0] >= box.lower[0] && p[0] <= box.upper[0] && p[1] >= box.lower[1] && p[1] <= box.upper[1];
+    });
+  };
+  return !are_in(mask.box) && are_in({{}, {1.0 * mask.shape[0], 1.0 * mask.shape[1]}});
+}
+
+Domain read_domain_file(const Entry& root, const Entry& table) {
   table.forbid({"polygon", "level_set"}, "domain.file gives the shape");
   const Entry entry = table.at("file");
   const std::filesystem::path file = entry.file();
-  if (entry.place().blame([&] { return file_kind(file); }) == FileKind::mesh) return read_closed_surface(table, file);
+  if (entry.place().blame([&] { return file_kind(file); }) == FileKind::mesh && extension_of(file) != ".vti")
+    return read_closed_surface(table, file);
 
   table.forbid({"sharp_angle"}, "it applies only to a closed surface");
   ReadOutlineOptions options;
@@ -66,14 +83,25 @@ Domain read_domain_file(const Entry& table) {
   }
   if (const auto box = table.find("box")) options.box = read_domain_box(*box);
   if (const auto threshold = table.find("threshold")) options.threshold = threshold->finite();
-  return entry.place().blame([&] { return read_outline(file, options, &table.description().warnings); });
+  Domain domain = entry.place().blame([&] { return read_outline(file, options, &table.description().warnings); });
+  auto* const mask = std::get_if<MaskShape>(&domain.shape);
+  if (mask == nullptr) return domain;
+  Raster& raster = mask->raster;
+  if (!options.box && extension_of(file).starts_with(".tif") && counts_in_pixels(root, raster)) {
+    table.description().warnings.push_back(entry.place().say(
+        "the file's georeferencing puts it from ", raster.box.lower, " to ", raster.box.upper,
+        ", away from the sources or receivers, so each pixel is a unit square; give 'box' to place it"));
+    raster.box = {{}, {1.0 * raster.shape[0], 1.0 * raster.shape[1]}};
+  }
+  table.description().grids.push_back({raster.shape, raster.box, {.like = file}});
+  return domain;
 }
 
-Domain read_domain(const Entry& table) {
+Domain read_domain(const Entry& root, const Entry& table) {
   table.allow({"box", "polygon", "holes", "level_set", "file", "feature", "threshold", "sharp_angle"});
   if (table.find("file")) {
     table.forbid({"holes"}, "domain.file gives the shape");
-    return read_domain_file(table);
+    return read_domain_file(root, table);
   }
   table.forbid({"feature", "threshold", "sharp_angle"}, "it applies only to a domain.file");
   if (table.find("level_set") && !table.find("box")) table.refuse("a level_set needs a box around it; add the key box");
@@ -172,7 +200,7 @@ void read_geometry(const Entry& root) {
     read_ready_mesh(mesh, geometry);
   } else if (const auto domain = root.find("domain")) {
     geometry.place = root.place();
-    geometry.domain = read_domain(*domain);
+    geometry.domain = read_domain(root, *domain);
     geometry.bounds = bounds(*geometry.domain);
     read_meshing_options(mesh, geometry.options);
   } else {

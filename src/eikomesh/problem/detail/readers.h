@@ -13,8 +13,8 @@ void read_equation(const Entry& root);
 /// [[source]], [[boundary]] and [receivers].
 void read_sources(const Entry& root);
 
-/// A number, a formula or a raster.
-Field read_free_field(const Entry& entry);
+/// A number, a formula or a raster. `nodata` is the value of pixels that have none, unless the entry gives one.
+Field read_free_field(const Entry& entry, std::optional<double> nodata = {});
 /// Any field.
 OnMesh<Field> read_field(const Entry& entry);
 /// The name under which the mesh will hold { array = ... }. One of another file is noted, to be fetched.
