@@ -154,3 +154,11 @@ def test_a_problem_file_may_be_saved_by_any_editor(cli, encoding):
     report = cli.json("solve", "p.toml")
     assert [(receiver["name"], receiver["u"]) for receiver in report["receivers"]] == [("Zürich", pytest.approx(1))]
     assert len(report["warnings"]) == (encoding == "cp1252")
+
+
+def test_no_cubic_dips_under_the_kink_at_a_curved_source(cli):
+    cli.solve(SQUARE + "source.level_set = 'hypot(x, y) - 0.4'")
+    result = meshio.read(cli.folder / "problem.vtu")
+    distance = np.linalg.norm(result.points, axis=1) - 0.4
+    sagitta = 0.05**2 / (8 * 0.4)
+    assert (result.point_data["u"].ravel() - distance)[distance > 0].min() > -sagitta

@@ -64,18 +64,9 @@ BOOST_AUTO_TEST_CASE(a_band_that_no_sample_of_the_solver_meets_is_seen_and_place
 }
 
 BOOST_AUTO_TEST_CASE(flat_pieces_of_a_curved_source_are_seen) {
-  // The points lie on either side of an arc, away from its ends.
-  const Mesh mesh = rough_box({{-1, -0.3}, {1, 0.3}}, 0.05);
-  const Field exact = [](const Point& p) { return std::abs(distance(p, {0, -2}) - 2); };
-  const Solution solution = solve(mesh, {}, {level_set_source([](const Point& p) {
-                                    return distance(p, {0, -2}) - 2;
-                                  })});
-  for (const Point& point : {Point{0.1, 0.25}, Point{-0.4, 0.2}, Point{0.3, -0.25}}) {
-    const double error = std::abs(*solution.at(point) - exact(point));
-    BOOST_TEST(error > 1e-5);
-    BOOST_TEST(*solution.error_estimate_at(point) > 0.7 * error);
-    BOOST_TEST(*solution.error_estimate_at(point) < 4 * error);
-  }
+  const Mesh mesh = rough_box(two_by_two, 0.025);
+  const Solution solution = solve(mesh, {}, {level_set_source([](const Point& p) { return distance(p, {}) - 0.4; })});
+  check_estimate(mesh, solution, [](const Point& p) { return std::abs(distance(p, {}) - 0.4); });
 }
 
 BOOST_AUTO_TEST_CASE(data_that_is_not_linear_between_the_nodes_is_seen) {

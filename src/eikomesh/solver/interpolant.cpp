@@ -81,10 +81,10 @@ bool Interpolant::is_clear_of_sources(Index cell) const {
   const auto nodes = discretisation_->mesh.cell(cell);
   const auto at_source = std::ranges::count_if(nodes, [&](Index node) { return initial_->is_at_source(node); });
   if (at_source <= 1) return !initial_->is_host(cell);
-  const auto is_beside_point = [&](Index node) {
-    return initial_->is_at_source(node) && initial_->origin_time(initial_->seed_at(node).ray.source) > -infinity;
+  const auto is_in_host = [&](Index node) {
+    return initial_->is_at_source(node) && initial_->seed_at(node).ray.u < infinity;
   };
-  return !initial_->is_host(cell) && all_joined(*initial_, nodes) && std::ranges::none_of(nodes, is_beside_point);
+  return !initial_->is_host(cell) && all_joined(*initial_, nodes) && std::ranges::none_of(nodes, is_in_host);
 }
 
 void Interpolant::fill_linear_slopes(const Solution& solution, std::span<const Index> nodes, std::span<Vec<3>> slopes) {

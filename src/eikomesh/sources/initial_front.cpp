@@ -170,9 +170,12 @@ void InitialFront::seed_from_pieces() {
     }
     sort_unique(nodes);
     for (const Index node : nodes) node_claims.emplace_back(node, number);
+    // u has a kink at a source, under which a cubic would dip. Those cells can do without one where straight rays go
+    // well beyond them.
+    const bool is_passed_by_rays = piece.count == 1 || (mesh.dimension() == 2 && !discretisation_->polar_angles);
     for (const Index cell : piece.hosts) {
       hosts_.insert(cell);
-      for (const Index node : mesh.cell(cell)) is_at_source_[node] = is_at_source_[node] || piece.count == 1;
+      for (const Index node : mesh.cell(cell)) is_at_source_[node] = is_at_source_[node] || is_passed_by_rays;
     }
   }
   std::ranges::sort(cell_claims_);

@@ -36,7 +36,7 @@ class InitialFront {
   /// The nodes of Source::Simplices, with their g.
   const std::vector<Seed>& prescribed() const { return prescribed_; }
 
-  /// Whether a node lies on a source or in a point source's cell.
+  /// Whether a node lies on a source, in a point source's cell, or in the plane in a cell that a source passes through.
   bool is_at_source(Index node) const { return is_marked(is_at_source_, node); }
 
   /// Whether u may be interpolated along an edge. Between two nodes at sources it may only if one source covers the

@@ -46,9 +46,7 @@ def pixels_along_axes(shape: tuple[int, ...], box: list[list[float]], what: str)
     return counts
 
 
-def read_raster(
-    path: FilePath, *, band: int | str | None = None, nodata: float | None = None
-) -> tuple[Floats, Floats]:
+def read_raster(path: FilePath, *, band: int | str | None = None, nodata: float | None = None) -> tuple[Floats, Floats]:
     """The values of a raster file and the box that they fill, as `Raster` takes them.
 
     Args:

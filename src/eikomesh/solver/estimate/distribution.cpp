@@ -58,11 +58,15 @@ class Distributor {
       is_at_shock = is_at_shock || !residual.is_one_front;
       const double share = flux / residual.outflow();
       made += share * (residual.of_data + (counts_steps ? residual.of_steps : 0));
+      // Where a source passes through a cell, the rays start there and not at the corners beyond it.
+      const bool is_host = interpolant_.initial().is_host(cell);
       for (int k = 0; k < mesh_.nodes_per_cell(); ++k) {
-        if (residual.flux[k] < 0) add(mesh_.cell(cell)[k], -share * residual.flux[k]);
+        const Index parent = mesh_.cell(cell)[k];
+        if (residual.flux[k] < 0 && (!is_host || interpolant_.initial().is_at_source(parent)))
+          add(parent, -share * residual.flux[k]);
       }
     }
-    for (auto& parent : weights_) parent.second /= total;
+    normalise_weights();
     const bool has_jets = counts_steps && !has_sides && solution_.scheme == Scheme::second_order;
     return (total > 0 ? made / total : 0) + (is_at_shock && has_jets ? misfit_to_front(node) : 0);
   }
@@ -97,6 +101,10 @@ class Distributor {
     std::erase_if(weights_, [&](const auto& parent) {
       return !provenances_[parent.first].is_ray || solution_.u[parent.first] >= solution_.u[node];
     });
+    normalise_weights();
+  }
+
+  void normalise_weights() {
     double total = 0;
     for (const auto& parent : weights_) total += parent.second;
     for (auto& parent : weights_) parent.second /= total;

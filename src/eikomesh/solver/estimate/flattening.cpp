@@ -108,10 +108,10 @@ void note_pieces(const Discretisation& discretisation, const Source& source, std
     const double delay =
         heights[i] == 0 ? 0 : heights[i] / (discretisation.medium.centre_velocity(cells[i]) * rise).norm();
     const double chord = std::accumulate(piece.g.begin(), piece.g.begin() + piece.count, 0.0) / piece.count;
-    for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
-      const double at_centre = chord - g[i] - (level[k] < 0 ? -delay : delay);
-      means.add(mesh.cell(cells[i])[k], at_centre * piece.count / (piece.count + 1));
-    }
+    // g is right at a piece's corners, but they lie as far off the level set as its centre does.
+    const double of_data = (chord - g[i]) * piece.count / (piece.count + 1);
+    for (int k = 0; k < mesh.nodes_per_cell(); ++k)
+      means.add(mesh.cell(cells[i])[k], of_data - (level[k] < 0 ? -delay : delay));
   }
 }
 
