@@ -121,6 +121,12 @@ void describe_outline(Report& report, const std::string& path) {
     }
     report.json = {{"kind", "outline"}, {"polygons", polygons->size()}, {"holes", holes}, {"points", points}};
     report.line("outline", "{} polygons, {} holes, {} points", polygons->size(), holes, points);
+  } else if (const auto* mask = std::get_if<MaskShape>(&domain.shape)) {
+    const std::array pixels{mask->raster.shape[0], mask->raster.shape[1]};
+    const auto inside =
+        std::ranges::count_if(mask->raster.values, [&](double value) { return value > mask->threshold; });
+    report.json = {{"kind", "outline"}, {"pixels", pixels}, {"inside", inside}};
+    report.line("outline", "{} pixels, of which {} are inside", fmt::join(pixels, " x "), inside);
   } else {
     const auto& shape = std::get<SegmentShape>(domain.shape);
     report.json = {{"kind", "outline"},
@@ -131,7 +137,8 @@ void describe_outline(Report& report, const std::string& path) {
                 shape.points.size());
   }
   report_bounds(report, bounds(domain));
-  if (extension_of(path).ends_with("json")) report_features(report, read_feature_names(path));
+  if (extension_of(path).ends_with("json") || extension_of(path) == ".shp")
+    report_features(report, read_feature_names(path));
 }
 
 void describe_raster(Report& report, const std::string& path) {

@@ -29,6 +29,7 @@ def test_a_shapefile_has_holes_islands_and_named_features(cli):
     for feature, area in [("", 69), ("feature = 'Léman'", 65), ("feature = 1", 4)]:
         report = cli.json("mesh", cli.write("a.toml", f"mesh.size = 1\n[domain]\nfile = 'lakes.shp'\n{feature}"))
         assert report["measure"] == pytest.approx(area)
+    assert "Léman" in cli.run("info", "lakes.shp").stdout
     whole = (cli.folder / "lakes.shp").read_bytes()
     (cli.folder / "lakes.shp").write_bytes(whole[:-20])
     assert "cut short" in cli.refusal("info", "lakes.shp")
@@ -40,6 +41,7 @@ def test_a_ros_map_is_free_where_it_is_known_to_be(cli):
     cli.write("map.yaml", "image: map.pgm\n" + keys)
     problem = "domain.file = 'map.yaml'\nsource.point = [-0.5, 2]\nreceivers.points = [[0, 2]]"
     assert cli.arrivals(problem) == pytest.approx([2.5])
+    assert cli.json("info", "map.yaml")["inside"] == 7
     cli.write("map.yaml", "image: file:///map.pgm\n" + keys)
     assert "not a file on this machine" in cli.refusal("info", "map.yaml")
 
@@ -63,6 +65,12 @@ def test_a_file_that_another_leads_to_is_not_overwritten(cli, root):
     cli.write("map.yaml", "image: map.png\nresolution: 1\norigin: [0, 0, 0]\nfree_thresh: 2\n")
     cli.write("a.toml", "domain.file = 'map.yaml'\nboundary = {}")
     assert "input" in cli.refusal("solve", "a.toml", "--plot", "map.png")
+
+
+def test_info_describes_every_sample(cli, root):
+    for path in sorted((root / SAMPLES).iterdir()):
+        if path.suffix not in {".lon", ".shx", ".dbf"}:
+            assert cli.json("info", path)["kind"] in {"mesh", "outline", "raster", "points"}
 
 
 def test_xdmf_is_refused_with_the_command_that_converts_it(cli):

@@ -29,7 +29,7 @@ bool read_every_way(const std::filesystem::path& path) {
   } else {
     attempt([&] { read_outline(path, {}, &warnings); });
   }
-  if (extension == ".geojson") attempt([&] { read_outline(path, {.feature = "Lac"}); });
+  if (io::is_among(extension, ".geojson .shp")) attempt([&] { read_outline(path, {.feature = "Lac"}); });
   if (extension == ".csv") attempt([&] { read_points(path, &warnings); });
   return accepted;
 }

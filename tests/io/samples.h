@@ -11,7 +11,8 @@
 namespace eikomesh::testing {
 
 /// The samples hold the same few things in every format. The binary and generated ones come from Gmsh, VTK,
-/// NumPy, Pillow and tifffile, so that the readers are held to other programs' output.
+/// NumPy, Pillow, tifffile, rasterio, nibabel, segyio and pyshp, so that the readers are held to other programs'
+/// output.
 inline std::filesystem::path sample(std::string_view name) {
   return std::filesystem::path(EIKOMESH_SOURCE_DIR) / "tests/io/samples" / name;
 }
