@@ -35,9 +35,17 @@ class Bubbles {
     Mat<7> at_sites = Mat<7>::Identity();
     for (int i = 0; i < std::ssize(sites_); ++i) at_sites.col(i) = basis(sites_[i]);
     to_sites_ = at_sites.inverse();
+    for (int i = 0; i < corners; ++i) {
+      for (const double own : {0.15, 0.85}) {
+        Weights& check = checks_.emplace_back();
+        for (int k = 0; k < corners; ++k) check[k] = k == i ? own : (1 - own) / (corners - 1);
+      }
+    }
   }
 
   const std::vector<Weights>& sites() const { return sites_; }
+  /// Other places, at which to see how well a cubic fits.
+  const std::vector<Weights>& checks() const { return checks_; }
 
   double interpolate(std::span<const float> values, const Weights& place) const {
     const Vec<7> shares = to_sites_ * basis(place);
@@ -54,6 +62,7 @@ class Bubbles {
   }
 
   std::vector<Weights> sites_;
+  std::vector<Weights> checks_;
   Mat<7> to_sites_;
 };
 
@@ -92,9 +101,11 @@ class HeightsOverFacets : public StatedBoundary {
   void measure(const LevelSet& level_set, Index first, Index last) {
     constexpr double step_share = 1e-3;
     const Mesh& mesh = facets_.mesh();
-    const std::size_t count = bubbles_.sites().size();
+    const std::size_t checks = bubbles_.checks().size();
+    const std::size_t count = checks + bubbles_.sites().size();
     std::vector<Point> places;
     for (Index facet = first; facet < last; ++facet) {
+      for (const Weights& check : bubbles_.checks()) places.push_back(point_at(mesh, facet, check));
       for (const Weights& site : bubbles_.sites()) places.push_back(point_at(mesh, facet, site));
       const Vec<3> step = step_share * longest_edge(mesh, facet) * facet_normal(mesh, facet, corners_);
       places.push_back(to_point(to_vec(places.back()) + step));
@@ -104,26 +115,34 @@ class HeightsOverFacets : public StatedBoundary {
       const double rise = values[above] - values[above - 1];
       const double step = distance(places[above], places[above - 1]);
       points_outwards_.push_back(rise > 0);
+      std::vector<float> heights;
       for (const double value : std::span(values).subspan(above - count, count)) {
         const double steps = -value / std::abs(rise);
         // A level set that jumps or is level has no slope to go by, and its facets stand for it.
         const bool is_near = std::abs(steps) * step_share < 0.5;
-        heights_.push_back(static_cast<float>(is_near ? steps * step : 0));
+        heights.push_back(static_cast<float>(is_near ? steps * step : 0));
       }
+      const auto at_sites = std::span(heights).subspan(checks);
+      heights_.insert(heights_.end(), at_sites.begin(), at_sites.end());
+      double& misfit = misfits_.emplace_back(0);
+      for (std::size_t k = 0; k < checks; ++k)
+        misfit = std::max(misfit, std::abs(heights[k] - bubbles_.interpolate(at_sites, bubbles_.checks()[k])));
     }
   }
 
   bool is_under(const Point& point, Location foot) const {
     // The cubic is off by a few percent of its height on a coarse mesh, and by more over a faint crease.
     constexpr double uncertain_share = 0.25;
+    // Ground that is rough within a facet has peaks between the checks.
+    constexpr double misfits_to_peak = 5;
     const Mesh& mesh = facets_.mesh();
     if (corners_ == 2) foot.weights = {foot.weights[0], 1 - foot.weights[0]};
     const auto heights = std::span(heights_).subspan(foot.cell * bubbles_.sites().size(), bubbles_.sites().size());
     const double highest = std::abs(std::ranges::max(heights, {}, [](float height) { return std::abs(height); }));
     const Vec<3> outwards = (points_outwards_[foot.cell] ? 1 : -1) * facet_normal(mesh, foot.cell, corners_);
     const double height = outwards.dot(to_vec(point) - to_vec(point_at(mesh, foot.cell, foot.weights)));
-    return height <= bubbles_.interpolate(heights, foot.weights) + uncertain_share * highest +
-                         six_digits * longest_edge(mesh, foot.cell);
+    const double margin = std::max(uncertain_share * highest, misfits_to_peak * misfits_[foot.cell]);
+    return height <= bubbles_.interpolate(heights, foot.weights) + margin + six_digits * longest_edge(mesh, foot.cell);
   }
 
   Locator facets_;  ///< In local coordinates.
@@ -131,6 +150,7 @@ class HeightsOverFacets : public StatedBoundary {
   Bubbles bubbles_;
   Frame frame_;
   std::vector<float> heights_;         ///< Outwards, at each site of each facet.
+  std::vector<double> misfits_;        ///< The largest of each facet's cubic at its checks.
   std::vector<bool> points_outwards_;  ///< For each facet's normal.
 };
 

@@ -82,7 +82,9 @@ bool Interpolant::is_clear_of_sources(Index cell) const {
   const auto at_source = std::ranges::count_if(nodes, [&](Index node) { return initial_->is_at_source(node); });
   if (at_source <= 1) return !initial_->is_host(cell);
   const auto is_in_host = [&](Index node) {
-    return initial_->is_at_source(node) && initial_->seed_at(node).ray.u < infinity;
+    return initial_->is_at_source(node) &&
+           (initial_->origin_time(initial_->seed_at(node).ray.source) > -infinity ||
+            !std::ranges::binary_search(initial_->prescribed(), node, {}, &InitialFront::Seed::node));
   };
   return !initial_->is_host(cell) && all_joined(*initial_, nodes) && std::ranges::none_of(nodes, is_in_host);
 }

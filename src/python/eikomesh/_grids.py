@@ -41,7 +41,7 @@ def travel_time(
         threads: At most so many threads work on it.
     """
     is_masked = isinstance(speed, np.ma.MaskedArray)
-    speeds = floats(speed.filled(0) if isinstance(speed, np.ma.MaskedArray) else speed, "speed")
+    speeds = floats(np.where(speed.mask, 0, speed.data) if isinstance(speed, np.ma.MaskedArray) else speed, "speed")
     if speeds.ndim not in (2, 3) or speeds.size == 0:
         raise InputError(f"speed has shape {speeds.shape}; it must have two or three axes, and some entries")
     steps = floats(spacing, "spacing")

@@ -4,6 +4,7 @@
 #include "eikomesh/io/mesh_file.h"
 #include "eikomesh/mesh/cut.h"
 #include "eikomesh/mesh/jitter.h"
+#include "eikomesh/mesh/stated_boundary.h"
 #include "eikomesh/mesh/subdivide.h"
 #include "eikomesh/problem/detail/description.h"
 
@@ -28,6 +29,42 @@ Field scaled_field(const Field& field, double scale) {
     field.evaluate(points, values);
     for (double& value : values) value *= scale;
   });
+}
+
+/// The mesher keeps only a fit to a level set, since a caller's function may not outlive it. A problem's own formula
+/// does, and knows the peaks that the fit misses.
+class AskedLevelSet : public StatedBoundary {
+ public:
+  AskedLevelSet(ImplicitShape shape, std::shared_ptr<const StatedBoundary> fit)
+      : shape_(std::move(shape)), fit_(std::move(fit)) {}
+
+  bool encloses(const Point& point) const override {
+    if (fit_->encloses(point)) return true;
+    // A point on the boundary may be off it by what six digits leave.
+    const double rounding = 1e-6 * shape_.box.longest_side();
+    std::vector<Point> around;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (point[axis] < shape_.box.lower[axis] || point[axis] > shape_.box.upper[axis]) return false;
+      for (const double step : {-rounding, rounding})
+        around.emplace_back(point)[axis] =
+            std::clamp(point[axis] + step, shape_.box.lower[axis], shape_.box.upper[axis]);
+    }
+    std::vector<double> levels(around.size());
+    shape_.level_set.evaluate(around, levels);
+    return std::ranges::any_of(levels, [](double level) { return level <= 0; });
+  }
+
+ private:
+  ImplicitShape shape_;
+  std::shared_ptr<const StatedBoundary> fit_;
+};
+
+Mesh with_asked_level_set(const Mesh& mesh, const Domain& domain) {
+  const auto* shape = std::get_if<ImplicitShape>(&domain.shape);
+  if (shape == nullptr || !mesh.labels().stated_boundary) return mesh;
+  Labels labels = mesh.labels();
+  labels.stated_boundary = std::make_shared<AskedLevelSet>(*shape, labels.stated_boundary);
+  return mesh.with_labels(std::move(labels));
 }
 
 Mesh with_borrowed_arrays(const Mesh& mesh, const Geometry& geometry) {
@@ -118,7 +155,7 @@ Mesh Geometry::build(double scale, std::optional<double> size, Warnings* warning
   MeshOptions scaled = options;
   if (size) scaled.size = uniform_size() ? Field(*size) : scaled_field(*options.size, scale);
   const Mesh mesh = place.blame([&] { return triangulate(domain_with_curves(*this, scale), scaled, warnings); });
-  return shaken(with_borrowed_arrays(mesh, *this));
+  return shaken(with_borrowed_arrays(with_asked_level_set(mesh, *domain), *this));
 }
 
 }  // namespace eikomesh
