@@ -159,7 +159,9 @@ PixelGrid vtk_pixels(VtkDataset dataset, const ReadRasterOptions& options, Warni
   PixelGrid grid{.axes = 3, .origin = RasterOrigin::bottom};
   grid.values =
       std::move(on_cells ? labels.cell_arrays[band] : labels.point_arrays[band - labels.cell_arrays.size()]).values;
-  const auto pixels = [&](int axis) { return on_cells ? std::max(counts[axis] - 1, 1) : counts[axis]; };
+  const auto pixels = [&, &counts = counts](int axis) {
+    return on_cells ? std::max(counts[axis] - 1, 1) : counts[axis];
+  };
   grid.set_shape(pixels(2), pixels(1), pixels(0));
   if (grid.values.size() != grid.size())
     throw InputError(

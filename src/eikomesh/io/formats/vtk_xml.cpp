@@ -103,8 +103,11 @@ class XmlVtkReader {
     VtkDataset whole;
     for (const XmlElement& piece : dataset.children) {
       if (piece.name != "Piece") continue;
-      is_parallel ? whole.piece_files.push_back(std::string(piece.attribute("Source")))
-                  : append_piece(whole, read_piece(dataset, piece));
+      if (is_parallel) {
+        whole.piece_files.emplace_back(piece.attribute("Source"));
+      } else {
+        append_piece(whole, read_piece(dataset, piece));
+      }
     }
     for (const XmlElement& array : dataset.child("FieldData").children) {
       const std::string name(array.attribute("Name"));

@@ -202,7 +202,7 @@ void read_equation(const Entry& root) {
   };
   if (description.geometry.options.pixels) {
     const Raster* followed = description.geometry.options.pixels->raster();
-    std::ranges::stable_partition(description.grids, [&](const InputGrid& grid) {
+    std::stable_partition(description.grids.begin(), description.grids.end(), [&](const InputGrid& grid) {
       return grid.shape == followed->shape && grid.box.lower == followed->box.lower;
     });
   }
