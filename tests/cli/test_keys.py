@@ -162,3 +162,15 @@ def test_no_cubic_dips_under_the_kink_at_a_curved_source(cli):
     distance = np.linalg.norm(result.points, axis=1) - 0.4
     sagitta = 0.05**2 / (8 * 0.4)
     assert (result.point_data["u"].ravel() - distance)[distance > 0].min() > -sagitta
+
+
+@pytest.mark.parametrize("f", ["(y < 0 ? 1.2 : 2)", "(y < 0 ? 2 : 1.2)"])
+def test_a_plane_wave_is_refracted_exactly_since_no_gradient_is_read_across_an_interface(cli, f):
+    problem = f"""mesh.lattice = false
+        interface.points = [[-1, 0], [1, 0]]
+        equation.f = "{f}"
+        formulas.wave = "0.8 * x + sqrt({f}^2 - 0.64) * y"
+        boundary = {{ where = "x == -1 || y == -1", g = "wave" }}
+        exact.u = "wave"
+    """
+    assert cli.solve(SQUARE + problem)["error"]["linf"] < 1e-12
