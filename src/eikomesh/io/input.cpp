@@ -72,9 +72,10 @@ FileKind file_kind(const std::filesystem::path& path) {
 std::vector<std::filesystem::path> companion_files(const std::filesystem::path& path) {
   const std::string extension = extension_of(path);
   std::vector<std::filesystem::path> files;
-  for (const std::string_view family : {".node .ele", ".poly .node", ".pts .elem .lon", ".shp .shx .dbf"}) {
+  // The .node file of a .poly is left out: version 1 of a table's progress file has a digest of the inputs without it.
+  for (const std::string_view family : {".node .ele", ".pts .elem .lon", ".shp .shx .dbf"}) {
     for (io::Scanner in(family); io::is_among(extension, family) && !in.at_end();) {
-      if (const std::string other(in.word("an extension")); other != extension && other != ".poly")
+      if (const std::string other(in.word("an extension")); other != extension)
         files.push_back(io::sibling_file(path, other));
     }
   }
