@@ -72,6 +72,19 @@ def test_the_signs_of_fibres_change_nothing():
     assert_allclose(np.linalg.norm(other.mesh.point_data["fibre"], axis=1), 1)
 
 
+def test_the_solver_of_a_problem_file_refines_fibres_as_lines(tmp_path):
+    plain = eikomesh.triangulate(box=[[-1, -1], [1, 1]], size=0.3)
+    lines = np.column_stack([np.cos(plain.points[:, 0]), np.sin(plain.points[:, 0])])
+    signs = np.random.default_rng(1).choice([-1, 1], size=(len(lines), 1))
+    eikomesh.Mesh(plain.points, plain.cells, point_data={"fibre": lines * signs}).write(tmp_path / "m.vtu")
+    (tmp_path / "a.toml").write_text(
+        "mesh.file = 'm.vtu'\nequation.fibres = { direction.array = 'fibre', along = 2, across = 1 }"
+    )
+    solution = eikomesh.Problem(tmp_path / "a.toml").solver.solve([0, 0], accuracy=3e-3, max_nodes=20_000)
+    assert solution.adapt.rounds > 1
+    assert_allclose(np.linalg.norm(solution.mesh.point_data["fibre"], axis=1), 1)
+
+
 def test_a_problem_file_adapts():
     solution = eikomesh.Problem(HARD / "hidden-interface.toml", {"adapt.tolerance": 1e-3}).solve()
     radii = np.hypot(*solution.mesh.points.T)

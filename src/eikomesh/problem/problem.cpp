@@ -131,9 +131,12 @@ bool Problem::adapts() const { return description_->adapt && !size_; }
 AdaptOptions Problem::adapt_options(const Mesh& mesh) const {
   if (!adapts()) Place{path().string()}.refuse("there is no [adapt]");
   AdaptOptions options = *description_->adapt;
-  options.fibres = description_->geometry.fibres_on_nodes(mesh);
-
+  options.fibres = fibres_on_nodes(mesh);
   return options;
+}
+
+std::vector<std::string> Problem::fibres_on_nodes(const Mesh& mesh) const {
+  return description_->geometry.fibres_on_nodes(mesh);
 }
 
 Mesh Problem::fitted_mesh(std::vector<FoundCurve>& found, Warnings* warnings) const {

@@ -93,6 +93,8 @@ class Problem {
   bool adapts() const;
   /// What [adapt] asks for, to start from this mesh. Only if `adapts`.
   AdaptOptions adapt_options(const Mesh& mesh) const;
+  /// The mesh's point arrays that the equation reads as fibres, which refining must carry over as lines.
+  std::vector<std::string> fibres_on_nodes(const Mesh& mesh) const;
   /// The mesh to start adapting from: `mesh()`, fitted to the jumps and the Sigma_0 that the formulas imply, if it is
   /// made from a domain. Those are appended to `found`.
   Mesh fitted_mesh(std::vector<FoundCurve>& found, Warnings* warnings = nullptr) const;

@@ -57,7 +57,8 @@ class Problem:
     @cached_property
     def solver(self) -> Solver:
         """A solver for the problem's mesh, equation and options."""
-        return Solver._wrap(self._native.solver(self.mesh._native), self.mesh)
+        own = self.mesh._native
+        return Solver._wrap(self._native.solver(own), self.mesh, self._native.fibres_on_nodes(own))
 
     @cached_property
     def sources(self) -> tuple[Source, ...]:

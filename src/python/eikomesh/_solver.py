@@ -106,9 +106,9 @@ class Solver:
         self._fibres = [] if fibres is None else fibre_arrays(fibres, mesh)
 
     @staticmethod
-    def _wrap(native: _native.Solver, mesh: Mesh) -> Solver:
+    def _wrap(native: _native.Solver, mesh: Mesh, fibres: list[bytes]) -> Solver:
         solver = Solver.__new__(Solver)
-        solver._native, solver._mesh, solver._threads, solver._fibres = native, mesh, 0, []
+        solver._native, solver._mesh, solver._threads, solver._fibres = native, mesh, 0, fibres
         return solver
 
     def solve(

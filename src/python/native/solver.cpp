@@ -230,6 +230,11 @@ void bind_problem(py::module_& module) {
       .def("sources", &Problem::sources, py::call_guard<py::gil_scoped_release>())
       .def("solver", [](const Problem& problem,
                         const Mesh& mesh) { return without_gil([&] { return problem.solver(mesh, check_signals); }); })
+      .def("fibres_on_nodes",
+           [](const Problem& problem, const Mesh& mesh) {
+             const std::vector<std::string> names = problem.fibres_on_nodes(mesh);
+             return std::vector<py::bytes>(names.begin(), names.end());
+           })
       .def("exact", [](const Problem& problem, const Mesh& mesh) -> py::object {
         if (!problem.has_exact()) return py::none();
         return take(without_gil([&] { return problem.exact(mesh)->at_nodes(mesh); }));
