@@ -1,6 +1,9 @@
 #include "eikomesh/scheme/steep_step.h"
 
 #include <bit>
+#include <optional>
+
+#include "eikomesh/scheme/steep_front.h"
 
 namespace eikomesh {
 
@@ -9,11 +12,53 @@ namespace {
 template <std::size_t N, typename Velocity>
 class SteepStep {
  public:
-  /// `offsets` lead from the target to the corners of its facet, and `values` are u there.
+  /// `front` is null in first-order.
   SteepStep(const CellVelocity<N + 1, Velocity>& velocity, std::size_t target, const Corners<N>& offsets,
-            const Scalars<N>& values)
-      : velocity_(velocity), target_(target), offsets_(offsets), values_(values) {}
+            const CostSimplex<N>& facet, const Cubic<N>* front = nullptr)
+      : velocity_(velocity), target_(target), offsets_(offsets), sides_(facet.sides), front_(front) {
+    for (std::size_t k = 0; k < N; ++k) {
+      if (facet.u[k] == infinity) continue;
+      values_[k] = facet.u[k];
+      reached_ |= 1U << k;
+    }
+  }
 
+  SimplexOptimum<N> best() const {
+    SimplexOptimum<N> best;
+    // The cost need not be convex, so every face is tried.
+    for (unsigned face = reached_; face != 0; face = (face - 1) & reached_) {
+      bool is_barred = false;
+      for (std::size_t edge = 0; edge < edge_count(N); ++edge) {
+        const auto [i, j] = simplex_edges[edge];
+        is_barred = is_barred || ((face >> i & face >> j & 1) != 0 && is_nan(sides_[edge]));
+      }
+      if (is_barred) continue;
+      if (const SimplexOptimum<N> foot = best_on(face); foot.value < best.value) best = foot;
+    }
+    return best;
+  }
+
+  /// The derivative of the chord's cost by the target, scaled to |S grad u| = 1.
+  Vec<3> gradient(const Scalars<N>& foot) const {
+    const Scalars<N + 1> end = with_zero(foot, target_);
+    const Vec<3> step = blend(offsets_, foot);
+    Mat<3, N> edges;
+    Vec<N> rises;
+    for (std::size_t k = 0; k < N; ++k) {
+      const auto cost_after = [&](double shift) {
+        Scalars<N + 1> start = at_target();
+        start[target_] -= shift;
+        start[k < target_ ? k : k + 1] += shift;
+        return velocity_.chord_cost(start, end, step - shift * offsets_[k]);
+      };
+      edges.col(k) = offsets_[k];
+      rises[k] = cost_after(threshold::steep_nudge) - cost_after(-threshold::steep_nudge);
+    }
+    const Vec<3> direction = edges * ((edges.transpose() * edges).inverse() * rises);
+    return direction / (velocity_.at(at_target()) * direction).norm();
+  }
+
+ private:
   /// The least over the face of the corners with a bit in `face`, or its border.
   SimplexOptimum<N> best_on(unsigned face) const {
     // The true cost is that of a constant medium plus a smooth remainder, which each round takes as linear.
@@ -60,33 +105,17 @@ class SteepStep {
     return best;
   }
 
- private:
   Scalars<N + 1> at_target() const {
     Scalars<N + 1> weights{};
     weights[target_] = 1;
     return weights;
   }
 
-  /// Equation 28. u rises faster where the medium is slower. If that lifts it above its chord, the chord would make the
-  /// node early.
+  /// Equation 28. Without slopes nothing tells which weights are right, and the higher value keeps the node from being
+  /// early.
   double value_at(const Scalars<N>& foot) const {
-    const Scalars<N + 1> place = with_zero(foot, target_);
-    const double at_foot = 1 / mean_speed(velocity_.at(place));
-    double sum = 0;
-    double total = 0;
-    for (std::size_t k = 0; k < N; ++k) {
-      if (foot[k] == 0) continue;
-      // A corner counts by the inverse of the mean slowness on the way to it, by Simpson's rule.
-      const std::size_t corner = k < target_ ? k : k + 1;
-      Scalars<N + 1> halfway = place;
-      halfway[corner] += 1;
-      for (double& weight : halfway) weight /= 2;
-      const double at_corner = velocity_.divisors[corner] / mean_speed(velocity_.corners[corner]);
-      const double weight = foot[k] / (at_foot + 4 / mean_speed(velocity_.at(halfway)) + at_corner);
-      sum += weight * values_[k];
-      total += weight;
-    }
-    return std::max(sum / total, blend(values_, foot));
+    const Scalars<N> by_cost = without(weights_by_cost(velocity_, with_zero(foot, target_)), target_);
+    return front_ != nullptr ? front_->at(by_cost).value : std::max(blend(values_, by_cost), blend(values_, foot));
   }
 
   double total(const Scalars<N>& foot) const {
@@ -108,7 +137,10 @@ class SteepStep {
   CellVelocity<N + 1, Velocity> velocity_;
   std::size_t target_;
   Corners<N> offsets_;
-  Scalars<N> values_;
+  Scalars<edge_count(N)> sides_;
+  const Cubic<N>* front_;
+  Scalars<N> values_{};   ///< Zero at a corner without one.
+  unsigned reached_ = 0;  ///< A bit for each corner that has one.
 };
 
 }  // namespace
@@ -116,28 +148,26 @@ class SteepStep {
 template <std::size_t N, typename Velocity>
 SimplexOptimum<N> steep_minimum(const CellVelocity<N + 1, Velocity>& velocity, std::size_t target,
                                 const Corners<N>& offsets, const CostSimplex<N>& facet) {
-  Scalars<N> known{};
-  unsigned reached = 0;
-  for (std::size_t k = 0; k < N; ++k) {
-    if (facet.u[k] == infinity) continue;
-    known[k] = facet.u[k];
-    reached |= 1U << k;
-  }
-  const SteepStep<N, Velocity> step(velocity, target, offsets, known);
-  SimplexOptimum<N> best;
-  // The cost need not be convex, so every face is tried.
-  for (unsigned face = reached; face != 0; face = (face - 1) & reached) {
-    bool is_barred = false;
-    for (std::size_t edge = 0; edge < edge_count(N); ++edge) {
-      const auto [i, j] = simplex_edges[edge];
-      is_barred = is_barred || ((face >> i & face >> j & 1) != 0 && is_nan(facet.sides[edge]));
-    }
-    if (is_barred) continue;
-    if (const SimplexOptimum<N> foot = step.best_on(face); foot.value < best.value) best = foot;
-  }
-  return best;
+  return SteepStep<N, Velocity>(velocity, target, offsets, facet).best();
 }
 
+template <std::size_t N>
+SimplexStep<N> steep_jet_step(const CellVelocity<N + 1, double>& velocity, std::size_t target,
+                              const Corners<N>& offsets, const CostSimplex<N>& facet, const FacetJets<N>& jets) {
+  const bool is_complete = greatest_of(facet.u) < infinity;
+  const bool at_shock = is_complete && has_shock(jets);
+  std::optional<Cubic<N>> front;
+  if (is_complete && !at_shock) front = fit_cubic_front(jets).cubic;
+  const SteepStep<N, double> step(velocity, target, offsets, facet, front ? &*front : nullptr);
+  const SimplexOptimum<N> foot = step.best();
+  return {{.value = foot.value, .weights = foot.weights, .is_constrained = !(least_of(foot.weights) > 0)},
+          step.gradient(foot.weights)};
+}
+
+template SimplexStep<2> steep_jet_step(const CellVelocity<3, double>&, std::size_t, const Corners<2>&,
+                                       const CostSimplex<2>&, const FacetJets<2>&);
+template SimplexStep<3> steep_jet_step(const CellVelocity<4, double>&, std::size_t, const Corners<3>&,
+                                       const CostSimplex<3>&, const FacetJets<3>&);
 template SimplexOptimum<2> steep_minimum<2>(const CellVelocity<3, double>&, std::size_t, const Corners<2>&,
                                             const CostSimplex<2>&);
 template SimplexOptimum<2> steep_minimum<2>(const CellVelocity<3, Mat<3>>&, std::size_t, const Corners<2>&,

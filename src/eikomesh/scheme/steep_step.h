@@ -1,10 +1,10 @@
 #pragma once
 
-// The first-order step across a cell in which the medium varies steeply (mathematics.md, "When a node falls back"). It
-// costs its integral along the chord, so each such step is a path that can be travelled.
+// The steps across a cell in which the medium varies steeply (mathematics.md, "Steep cells"). They cost their integral
+// along the chord, so each is a path that can be travelled.
 
 #include "eikomesh/medium/cell_velocity.h"
-#include "eikomesh/scheme/hopf_lax.h"
+#include "eikomesh/scheme/jet_step.h"
 
 namespace eikomesh {
 
@@ -13,5 +13,11 @@ namespace eikomesh {
 template <std::size_t N, typename Velocity>
 SimplexOptimum<N> steep_minimum(const CellVelocity<N + 1, Velocity>& velocity, std::size_t target,
                                 const Corners<N>& offsets, const CostSimplex<N>& facet);
+
+/// As jet_step, in an isotropic medium. `jets` are by cost. Unless one front covers the facet, u is as for
+/// steep_minimum.
+template <std::size_t N>
+SimplexStep<N> steep_jet_step(const CellVelocity<N + 1, double>& velocity, std::size_t target,
+                              const Corners<N>& offsets, const CostSimplex<N>& facet, const FacetJets<N>& jets);
 
 }  // namespace eikomesh

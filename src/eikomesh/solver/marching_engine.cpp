@@ -34,9 +34,10 @@ class JetInterpolant : public Interpolant {
       // A weak shock may be one front that converges. Its residual as such is the price of not knowing.
       if (const FacetJets<Dim + 1> jets = read_jets(solution, cell, u);
           !has_shock(jets, threshold::distinct_controls)) {
-        fill_slopes(fit_cubic_front(jets).cubic, sites, slopes);
+        const Cubic<Dim + 1> cubic = fit_cubic_front(jets).cubic;
+        corners.is_steep ? fill_steep_slopes(cubic, cell, sites, slopes) : fill_slopes(cubic, sites, slopes);
         // A cubic whose centre falls inside the cell has slopes without bound.
-        const double steepest = threshold::steepest_cubic * greatest_of(corners.lengths);
+        const double steepest = threshold::steepest_cubic * (1 + jets.contrast) * greatest_of(corners.lengths);
         if (std::ranges::all_of(slopes,
                                 [&](const Vec<3>& slope) { return slope.lpNorm<Eigen::Infinity>() < steepest; }))
           return true;
@@ -80,13 +81,14 @@ class JetInterpolant : public Interpolant {
   double interpolate(const Solution& solution, const Location& place) const override {
     constexpr std::size_t count = Dim + 1;
     const StencilCell<Dim>& cell = stencil_->cell(place.cell);
-    const Scalars<count> weights = leading<count>(place.weights);
+    Scalars<count> weights = leading<count>(place.weights);
     Scalars<count> u;
     for (std::size_t k = 0; k < count; ++k) {
       u[k] = solution.u[cell.nodes[k]];
       if (weights[k] > 1 - threshold::weight_of_node) return u[k];
     }
-    if (cell.is_twisted) return blend(u, weights);
+    if (is_unresolved(cell)) return blend(u, weights);
+    if (cell.is_steep) weights = weights_by_cost(speed_in(place.cell), weights);
 
     const FacetJets<count> jets = read_jets(solution, place.cell, u);
     if (!has_shock(jets)) return fit_cubic_front(jets).cubic.at(weights).value;
@@ -105,12 +107,36 @@ class JetInterpolant : public Interpolant {
     std::array<int, Dim + 1> corners;
     std::iota(corners.begin(), corners.end(), 0);
     const Gradients gradients{solution.gradient, rest_.sides, sources_of(solution), rest_.bearings};
+    const JetReader<Dim> reader(discretisation(), *stencil_, initial(), gradients);
+    if (stencil_->cell(cell).is_steep) return reader.read_steep(cell, corners, u, speed_in(cell));
     const double contrast =
         discretisation().medium.is_isotropic() ? contrast_in<double>(cell) : contrast_in<Mat<3>>(cell);
-    return JetReader<Dim>(discretisation(), *stencil_, initial(), gradients).read(cell, corners, u, contrast);
+    return reader.read(cell, corners, u, contrast);
   }
 
-  static bool is_unresolved(const StencilCell<Dim>& cell) { return cell.is_twisted || cell.is_steep; }
+  bool is_unresolved(const StencilCell<Dim>& cell) const {
+    return cell.is_twisted || (cell.is_steep && !discretisation().medium.is_isotropic());
+  }
+
+  CellVelocity<Dim + 1, double> speed_in(Index cell) const {
+    return discretisation().medium.template in_cell<Dim + 1, double>(cell);
+  }
+
+  void fill_steep_slopes(const Cubic<Dim + 1>& cubic, Index cell, std::span<const Weights> sites,
+                         std::span<Vec<3>> slopes) const {
+    const CellVelocity<Dim + 1, double> speed = speed_in(cell);
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      const auto value_after = [&](int corner, double shift) {
+        Scalars<Dim + 1> weights = leading<Dim + 1>(sites[i]);
+        weights[0] -= shift;
+        weights[corner] += shift;
+        return cubic.at(weights_by_cost(speed, weights)).value;
+      };
+      const double nudge = threshold::steep_nudge;
+      slopes[i].setZero();
+      for (int k = 1; k <= Dim; ++k) slopes[i][k - 1] = (value_after(k, nudge) - value_after(k, -nudge)) / (2 * nudge);
+    }
+  }
 
   template <typename Velocity>
   double contrast_in(Index cell) const {

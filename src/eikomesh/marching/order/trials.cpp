@@ -29,7 +29,7 @@ void append_trials(const NodeUpdate<Dim>& update, Index number, Index node, Targ
     } else {
       value = hopf_lax<Faces::at_first_corner>(update.costs(facet.starting_at(changed))).value;
     }
-    if (value < to_beat || (must_hear && !cell.is_steep))
+    if (value < to_beat || (must_hear && (state.takes_jets || !cell.is_steep)))
       trials.push_back({value, cell.nodes[target], number, static_cast<std::uint8_t>(changed)});
   }
 }

@@ -121,7 +121,7 @@ Stencil<Dim>::Stencil(const Discretisation& discretisation)
   const CutNormals cut_normals = cut_normals_by_cell(discretisation.mesh, medium_);
   if (Dim == 2 && !medium_.is_isotropic()) topology_.tabulate_neighbours();
   const std::vector<bool> steep = steep_cells(discretisation.mesh, medium_);
-  for (Index cell = 0; cell < std::ssize(steep); ++cell) {
+  for (Index cell = 0; !medium_.is_isotropic() && cell < std::ssize(steep); ++cell) {
     for (int k = 0; is_marked(steep, cell) && k <= Dim; ++k) mark_unresolved(discretisation.mesh.cell(cell)[k]);
   }
   std::vector<WideCells> wide(block_count(mesh_cell_count_));

@@ -5,6 +5,7 @@
 #include "eikomesh/marching/stencil/stencil.h"
 #include "eikomesh/marching/thresholds.h"
 #include "eikomesh/scheme/facet_jets.h"
+#include "eikomesh/scheme/steep_front.h"
 #include "eikomesh/sources/initial_front.h"
 
 namespace eikomesh {
@@ -60,6 +61,15 @@ class JetReader {
       }
     }
     return jets;
+  }
+
+  /// The same in a steep cell of an isotropic medium, by cost.
+  template <std::size_t N>
+  FacetJets<N> read_steep(Index number, const std::array<int, N>& corners, const Scalars<N>& u,
+                          const CellVelocity<Dim + 1, double>& velocity) const {
+    Corners<N> places;
+    for (std::size_t k = 0; k < N; ++k) places[k] = stencil_.place(number, corners[k]);
+    return jets_by_cost(read(number, corners, u, steep_contrast(velocity)), velocity, corners, places);
   }
 
   /// The interface rule: whether a node's gradient is valid in a stencil cell that has this sample of the medium there.

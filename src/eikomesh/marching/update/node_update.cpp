@@ -45,12 +45,12 @@ NodeUpdate<Dim>::NodeUpdate(const Discretisation& discretisation, const Stencil<
 template <int Dim>
 SimplexOptimum<Dim> NodeUpdate<Dim>::first_order_foot(const Facet<Dim>& facet) const {
   if (!facet.cell->is_steep) return hopf_lax(costs(facet));
-  Corners<Dim> offsets;
-  for (int k = 0; k < Dim; ++k) offsets[k] = -stencil_.edge_to_target(facet, k);
+
   const SampledMedium& medium = discretisation_.medium;
-  return medium.is_isotropic()
-             ? steep_minimum<Dim>(medium.in_cell<Dim + 1, double>(facet.number), facet.target, offsets, costs(facet))
-             : steep_minimum<Dim>(medium.in_cell<Dim + 1, Mat<3>>(facet.number), facet.target, offsets, costs(facet));
+  return medium.is_isotropic() ? steep_minimum<Dim>(medium.in_cell<Dim + 1, double>(facet.number), facet.target,
+                                                    offsets(facet), costs(facet))
+                               : steep_minimum<Dim>(medium.in_cell<Dim + 1, Mat<3>>(facet.number), facet.target,
+                                                    offsets(facet), costs(facet));
 }
 
 template <int Dim>
@@ -63,6 +63,7 @@ Step NodeUpdate<Dim>::step_from(const Facet<Dim>& facet, const SimplexOptimum<Di
     if (keeps_pivots && !is_nan(costs(facet).sides[0]))
       step = step_along_sight_line(discretisation_, stencil_, initial_, nodes_, facet);
   }
+  if (!step && takes_jets && facet.cell->is_steep) step = take_steep_step(facet);
   if (!step) {
     step = discretisation_.medium.is_isotropic() ? take_step<double>(facet, first_order, takes_jets)
                                                  : take_step<Mat<3>>(facet, first_order, takes_jets);
@@ -97,6 +98,14 @@ Step NodeUpdate<Dim>::take_step(const Facet<Dim>& facet, const SimplexOptimum<Di
     if (!step.gradient.allFinite()) step.gradient.setZero();
   }
   return finish(facet, step, takes_jets);
+}
+
+template <int Dim>
+Step NodeUpdate<Dim>::take_steep_step(const Facet<Dim>& facet) const {
+  const auto velocity = discretisation_.medium.in_cell<Dim + 1, double>(facet.number);
+  const CostSimplex<Dim> lengths = costs(facet);
+  const FacetJets<Dim> jets = jets_.read_steep(facet.number, facet.corners, lengths.u, velocity);
+  return finish(facet, steep_jet_step<Dim>(velocity, facet.target, offsets(facet), lengths, jets), true);
 }
 
 /// A path bends around the node that it comes straight from, if that is on a wall or an interface and the ray turns.

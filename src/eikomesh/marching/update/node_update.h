@@ -80,7 +80,7 @@ class NodeUpdate {
 
     arrival.side = stencil_.sample(facet.number, facet.target);
     if (angles_ != nullptr) arrival.cell = stencil_.host(facet.number);
-    if (has_bulges_) add_bulges(discretisation_, stencil_, facet, foot.weights, arrival);
+    if (has_bulges_ && !facet.cell->is_steep) add_bulges(discretisation_, stencil_, facet, foot.weights, arrival);
     // The floor keeps nodes from lowering each other without end where their gradients are poor.
     arrival.u = greater(arrival.u, lowest);
     if (may_dip(foot, lowest - initial_.origin_time(arrival.source)))
@@ -129,6 +129,13 @@ class NodeUpdate {
 
   template <typename Velocity>
   Step take_step(const Facet<Dim>& facet, const SimplexOptimum<Dim>& first_order, bool takes_jets) const;
+  Step take_steep_step(const Facet<Dim>& facet) const;
+  /// From the target to the facet's corners.
+  Corners<Dim> offsets(const Facet<Dim>& facet) const {
+    Corners<Dim> all;
+    for (int k = 0; k < Dim; ++k) all[k] = -stencil_.edge_to_target(facet, k);
+    return all;
+  }
   void note_pivot(const Facet<Dim>& facet, Step& step) const;
   Upwind upwind_of(Index node, const Step& step) const;
 
