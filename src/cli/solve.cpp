@@ -135,13 +135,17 @@ InputGrid chosen_grid(const SolveArguments& arguments, const Problem& problem) {
 
 void draw(const SolveArguments& arguments, const Outcome& outcome, PlotOptions picture) {
   if (arguments.shown == "mesh") return plot_mesh(arguments.plot.path(), outcome.mesh, picture);
+  if (arguments.shown == "carried") {
+    picture.quantity = "carried";
+    return plot_field(arguments.plot.path(), outcome.mesh, outcome.solution.carried, picture);
+  }
   if (arguments.shown == "u" || !outcome.estimate)
     return plot_solution(arguments.plot.path(), outcome.mesh, outcome.solution, picture);
   picture.quantity = "error estimate";
   plot_field(arguments.plot.path(), outcome.mesh, outcome.solution.error_estimate(), picture);
 }
 
-void report_receivers(Report& report, const Problem& problem, const Outcome& outcome) {
+void report_receivers(Report& report, const Problem& problem, const Outcome& outcome, const std::vector<Path>& paths) {
   Json& list = report.json["receivers"] = Json::array();
   for (std::size_t i = 0; i < outcome.arrivals.size(); ++i) {
     const Receiver& receiver = problem.receivers()[i];
@@ -153,6 +157,11 @@ void report_receivers(Report& report, const Problem& problem, const Outcome& out
                     {"status", status}});
     const double doubt = outcome.estimate ? outcome.arrival_estimates[i].value_or(infinity) : infinity;
     if (outcome.estimate) list.back()["error_estimate"] = doubt;
+    const auto vector = [&](bool is_known, const Point& point) {
+      return is_known ? point_json(point, problem.coordinates()) : Json();
+    };
+    list.back()["gradient"] = vector(u < infinity, outcome.solution.gradient_at(receiver.point).value_or(Point{}));
+    list.back()["takeoff"] = vector(paths[i].takeoff != Point{}, paths[i].takeoff);
     if (i >= most_lines) continue;
     report.line("receiver", "{} at {}: {}{}", receiver.name, point_text(receiver.point, problem.coordinates()),
                 u < infinity ? fmt::format("{:.7g}", u) : std::string(status),
@@ -161,7 +170,8 @@ void report_receivers(Report& report, const Problem& problem, const Outcome& out
   report.note_cut_short(list.size());
 }
 
-std::vector<Path> trace_and_write_paths(const std::string& file, const Problem& problem, const Solution& solution) {
+/// Also writes them, unless the file's name is empty.
+std::vector<Path> trace_receivers(const std::string& file, const Problem& problem, const Solution& solution) {
   std::vector<Point> points;
   std::vector<std::string> names;
   for (const Receiver& receiver : problem.receivers()) {
@@ -169,7 +179,7 @@ std::vector<Path> trace_and_write_paths(const std::string& file, const Problem& 
     names.push_back(receiver.name);
   }
   std::vector<Path> paths = trace_paths(solution, points);
-  write_paths(file, paths, names, problem.coordinates());
+  if (!file.empty()) write_paths(file, paths, names, problem.coordinates());
   return paths;
 }
 
@@ -200,6 +210,8 @@ Report run_solve(const SolveArguments& arguments, const Progress& progress) {
   }
   if (arguments.shown == "error_estimate" && !problem.wants_estimate())
     throw InputError("--plot-field error_estimate needs the estimate; leave solver.estimate = false out");
+  if (arguments.shown == "carried" && !problem.carries())
+    throw InputError("--plot-field carried needs a source with the key carry");
   PlotOptions picture = arguments.plot.options(problem);
   const std::string output = arguments.output.empty() ? arguments.problem.default_output(".vtu") : arguments.output;
   const InputGrid grid = arguments.grid.empty() ? InputGrid{} : chosen_grid(arguments, problem);
@@ -209,11 +221,8 @@ Report run_solve(const SolveArguments& arguments, const Progress& progress) {
   const Outcome outcome = run(problem, progress);
 
   Stopwatch watch;
-  std::vector<Path> paths;
-  if (!arguments.paths.empty()) {
-    progress("tracing", 0);
-    paths = trace_and_write_paths(arguments.paths, problem, outcome.solution);
-  }
+  if (!problem.receivers().empty()) progress("tracing", 0);
+  const std::vector<Path> paths = trace_receivers(arguments.paths, problem, outcome.solution);
   const double path_seconds = watch.lap();
 
   progress("writing", 0);
@@ -225,7 +234,7 @@ Report run_solve(const SolveArguments& arguments, const Progress& progress) {
     picture.sources = outcome.sources;
     for (const Receiver& receiver : problem.receivers()) picture.receivers.push_back(receiver.point);
     for (const Path& path : paths) {
-      if (!path.cells.empty()) picture.paths.push_back(path.points);
+      if (!arguments.paths.empty() && !path.cells.empty()) picture.paths.push_back(path.points);
     }
     draw(arguments, outcome, std::move(picture));
   }
@@ -237,8 +246,8 @@ Report run_solve(const SolveArguments& arguments, const Progress& progress) {
   report_solution(report, outcome.solution);
   report_estimate(report, problem, outcome);
   report_error(report, problem, outcome);
-  report_receivers(report, problem, outcome);
-  if (!paths.empty()) report_paths(report, outcome, paths);
+  report_receivers(report, problem, outcome, paths);
+  if (!arguments.paths.empty()) report_paths(report, outcome, paths);
   report.json["seconds"] = {{"mesh", outcome.mesh_seconds}, {"solve", outcome.solve_seconds}, {"write", write_seconds}};
   if (outcome.estimate) report.json["seconds"]["estimate"] = outcome.estimate_seconds;
   report.line("seconds", "mesh {:.3f}, solve {:.3f}, {}write {:.3f}", outcome.mesh_seconds, outcome.solve_seconds,
@@ -267,8 +276,9 @@ Action define_solve(CLI::App& command) {
       ->type_name("NX,NY[,NZ]")
       ->needs(grid);
   arguments->plot.add_to(command);
-  command.add_option("--plot-field", arguments->shown, "What it shows: u (the default), error_estimate or mesh")
-      ->check(CLI::IsMember({"u", "error_estimate", "mesh"}).description(""))
+  command
+      .add_option("--plot-field", arguments->shown, "What it shows: u (the default), error_estimate, carried or mesh")
+      ->check(CLI::IsMember({"u", "error_estimate", "carried", "mesh"}).description(""))
       ->type_name("NAME")
       ->needs("--plot")
       ->group("Picture");

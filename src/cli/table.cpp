@@ -22,6 +22,7 @@ struct TableArguments {
   ProblemArguments problem;
   std::string output;
   std::string jacobian;
+  std::string derivative = "ray";
   std::string fields;
   bool resume = false;
 
@@ -56,7 +57,10 @@ TableIdentity identify_table(const TableArguments& arguments, const Problem& pro
   for (const std::string& assignment : arguments.problem.overrides()) {
     identity.options = digest_part(assignment, identity.options);
   }
-  identity.options = digest_part(arguments.jacobian.empty() ? "" : "jacobian", identity.options);
+  identity.options = digest_part(arguments.jacobian.empty()      ? ""
+                                 : arguments.derivative == "ray" ? "jacobian"
+                                                                 : "scheme",
+                                 identity.options);
   identity.options = digest_part(arguments.fields, identity.options);
   return identity;
 }
@@ -128,7 +132,7 @@ class TableRun {
     report_counts(report, mesh);
     report.json["scheme"] = scheme_name(solver.scheme());
     report.line("scheme", "{}", scheme_name(solver.scheme()));
-    write_results(mesh, resumed, report);
+    write_results(solver, resumed, report);
     const double write_seconds = watch.lap();
     report.json["seconds"] = {{"mesh", mesh_seconds}, {"solve", solve_seconds}, {"write", write_seconds}};
     report.line("seconds", "mesh {:.3f}, solve {:.3f}, write {:.3f}", mesh_seconds, solve_seconds, write_seconds);
@@ -181,7 +185,7 @@ class TableRun {
   void solve_share(const Solver& solver, const std::vector<Index>& share) {
     std::vector<Point> receivers;
     for (const Receiver& receiver : problem_.receivers()) receivers.push_back(receiver.point);
-    TableOptions options;
+    TableOptions options{.derivative = derivative_from_name(arguments_.derivative)};
     if (!arguments_.fields.empty()) {
       options.on_field = [&](Index source, const Solution& solution) {
         write_vtu(arguments_.field_path(source), solver.mesh(), solution);
@@ -214,7 +218,7 @@ class TableRun {
     }
   }
 
-  void write_results(const Mesh& mesh, std::size_t resumed, Report& report) {
+  void write_results(const Solver& solver, std::size_t resumed, Report& report) {
     const std::vector<Receiver>& receivers = problem_.receivers();
     Table table;
     for (const Shot& shot : ledger_->shots()) table.append(shot);
@@ -232,11 +236,17 @@ class TableRun {
                 [](double time) { return time == infinity; });
 
     if (!arguments_.jacobian.empty()) {
-      const Jacobian jacobian = assemble_jacobian(ledger_->shots(), mesh.cell_count());
+      const RateLayout layout = jacobian_layout(solver, derivative_from_name(arguments_.derivative));
+      const Jacobian jacobian = assemble_jacobian(ledger_->shots(), layout.count);
       write_matrix_market(arguments_.jacobian, jacobian);
-      report.json["jacobian"] = {
-          {"rows", jacobian.rows()}, {"columns", jacobian.cols()}, {"entries", jacobian.nonZeros()}};
-      report.line("jacobian", "{} x {}, {} entries", jacobian.rows(), jacobian.cols(), jacobian.nonZeros());
+      report.json["jacobian"] = {{"rows", jacobian.rows()},
+                                 {"columns", jacobian.cols()},
+                                 {"entries", jacobian.nonZeros()},
+                                 {"derivative", arguments_.derivative},
+                                 {"by", layout.field},
+                                 {"on", layout.items}};
+      report.line("jacobian", "{} x {}, {} entries, by {} on {}", jacobian.rows(), jacobian.cols(), jacobian.nonZeros(),
+                  layout.field, layout.items);
     }
     if (!arguments_.fields.empty()) {
       report.json["fields"] = arguments_.fields;
@@ -269,6 +279,12 @@ Action define_table(CLI::App& command) {
              {".csv"})
       ->required();
   add_output(command, "--jacobian", arguments->jacobian, "Write d time / d f for each row and cell", {".mtx"});
+  command
+      .add_option("--derivative", arguments->derivative,
+                  "The Jacobian's: ray (the default), or scheme, which is by the field as given")
+      ->check(CLI::IsMember({"ray", "scheme"}).description(""))
+      ->type_name("KIND")
+      ->needs("--jacobian");
   command.add_option("--fields", arguments->fields, "Keep each source's field in this folder")->type_name("FOLDER");
   command.add_flag("--resume", arguments->resume, "Go on from the sources that an interrupted run has saved");
   return [arguments](const Progress& progress) {

@@ -22,12 +22,12 @@ endfunction()
 eikomesh_install_library(core
   error.h
   support/message.h support/place.h support/point.h support/spelling.h support/stopwatch.h
-  mesh/bisect.h mesh/cut.h mesh/geometry.h mesh/grid.h mesh/mesh.h mesh/point.h mesh/quality.h
+  mesh/bisect.h mesh/cut.h mesh/geometry.h mesh/grid.h mesh/groups.h mesh/mesh.h mesh/point.h mesh/quality.h
   mesh/repair/repair.h mesh/subdivide.h
   locator/locator.h
   medium/field.h medium/medium.h medium/raster.h
   discretisation/options.h sources/source.h
-  solver/options.h solver/paper_map.h solver/solution.h solver/solver.h solver/source.h
+  solver/derivatives.h solver/options.h solver/paper_map.h solver/solution.h solver/solver.h solver/source.h
   analysis/convergence.h analysis/estimate.h analysis/norms.h analysis/path.h analysis/sampling.h
   analysis/sensitivity.h analysis/table.h
   adapt/adapt.h adapt/implied_curves.h

@@ -50,6 +50,7 @@ RefinedSources bisect_with_sources(const Mesh& mesh, std::span<const int> times,
   std::size_t next = own_groups;
   for (Source& source : sources) {
     source.g = carried_field(source.g, mesh, finer);
+    if (source.carry) source.carry = carried_field(*source.carry, mesh, finer);
     if (auto* zeros = std::get_if<Source::ZeroSet>(&source.shape))
       zeros->level_set = carried_field(zeros->level_set, mesh, finer);
     if (std::holds_alternative<Source::Simplices>(source.shape))

@@ -54,10 +54,25 @@ class Allocation {
   std::vector<double> factors_;
 };
 
+std::vector<Point> reflector_points(const Solution& reflected) {
+  std::vector<Point> points;
+  for (const InitialFront::Seed& seed : reflected.reader->initial().prescribed())
+    points.push_back(reflected.reader->discretisation().mesh.point(seed.node));
+  return points;
+}
+
+double largest_on_reflector(const Solution& reflected) {
+  double largest = 0;
+  for (const InitialFront::Seed& seed : reflected.reader->initial().prescribed())
+    largest = std::max(largest, reflected.incident->error_estimate()[seed.node]);
+  return largest;
+}
+
 }  // namespace
 
-std::vector<double> halvings_for(const Solution& solution, std::span<const Point> receivers, double error,
+std::vector<double> halvings_for(const Solution& shown, std::span<const Point> receivers, double error,
                                  double final_aim) {
+  const Solution& solution = shown.as_marched();
   const ErrorEstimate& estimate = estimate_of(solution);
   const Discretisation& discretisation = solution.reader->discretisation();
   const Mesh& mesh = discretisation.mesh;
@@ -89,6 +104,12 @@ std::vector<double> halvings_for(const Solution& solution, std::span<const Point
     double factor = 1;
     for (const Index node : mesh.cell(cell)) factor = std::max(factor, factors[node]);
     if (factor > 1 && longest_edge(mesh, cell) > shortest) halvings[cell] = mesh.dimension() * std::log2(factor);
+  }
+  // What the incident wave brings to a reflector is made on its way there.
+  if (solution.incident && largest_on_reflector(solution) > aim / 2) {
+    const std::vector<double> before =
+        halvings_for(*solution.incident, reflector_points(solution), largest_on_reflector(solution), aim / 2);
+    std::ranges::transform(halvings, before, halvings.begin(), [](double a, double b) { return std::max(a, b); });
   }
   // A little over the tolerance, every cell may ask for too little to be refined.
   if (const double most = std::ranges::max(halvings); most > 0 && most < mesh.dimension()) {

@@ -5,6 +5,7 @@
 #include "eikomesh/analysis/tracing/descent.h"
 #include "eikomesh/analysis/tracing/flow_path.h"
 #include "eikomesh/analysis/tracing/straightening.h"
+#include "eikomesh/analysis/tracing/takeoff.h"
 #include "eikomesh/solver/interpolant.h"
 #include "eikomesh/support/message.h"
 #include "eikomesh/support/vectors.h"
@@ -51,20 +52,8 @@ void reach_stated_ends(Path& path, const Interpolant& interpolant, const Locatio
   if (locator.is_beyond(place, receiver)) move_end(path, true, receiver);
 }
 
-}  // namespace
-
-std::string_view status_name(PathStatus status) {
-  constexpr std::array<std::string_view, 4> names{"reached", "outside", "unreached", "failed"};
-  return names.at(static_cast<std::size_t>(status));
-}
-
-double Path::length() const {
-  double sum = 0;
-  for (std::size_t i = 1; i < points.size(); ++i) sum += distance(points[i - 1], points[i]);
-  return sum;
-}
-
-Path trace_path(const Solution& solution, const Point& receiver) {
+/// The path of one front, without regard to signs or to what came before it.
+Path trace_leg(const Solution& solution, const Point& receiver) {
   const std::optional<double> u = solution.at(receiver);
   if (!u || *u == infinity) return {.status = u ? PathStatus::unreached : PathStatus::outside};
 
@@ -75,6 +64,7 @@ Path trace_path(const Solution& solution, const Point& receiver) {
       std::ranges::min(places, {}, [&](const Location& one) { return solution.reader->value(solution, one); });
 
   const auto finished = [&](Path path) {
+    path.takeoff = tracing::takeoff_of(discretisation, path);
     reach_stated_ends(path, *solution.reader, place, receiver);
     path.source = solution.reader->initial().listed_source(path.source);
     return path;
@@ -91,6 +81,40 @@ Path trace_path(const Solution& solution, const Point& receiver) {
   // A move that sigma does not allow is charged a million times its length, so the cost gives it away.
   if (discretisation.lacks_rank && way->route.cost > 10 * std::abs(*u - way->g)) return {.status = PathStatus::failed};
   return finished(path_along(*way));
+}
+
+Path joined_at_reflector(Path path, const Path& incident) {
+  if (incident.status != PathStatus::reached) return {.status = PathStatus::failed};
+  const double correction = incident.cost() - path.costs.back();
+  for (double& cost : path.costs) cost += correction;
+  path.points.insert(path.points.end(), incident.points.begin() + 1, incident.points.end());
+  path.costs.insert(path.costs.end(), incident.costs.begin() + 1, incident.costs.end());
+  path.cells.insert(path.cells.end(), incident.cells.begin(), incident.cells.end());
+  path.source = incident.source;
+  path.takeoff = incident.takeoff;
+  return path;
+}
+
+}  // namespace
+
+std::string_view status_name(PathStatus status) {
+  constexpr std::array<std::string_view, 4> names{"reached", "outside", "unreached", "failed"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+double Path::length() const {
+  double sum = 0;
+  for (std::size_t i = 1; i < points.size(); ++i) sum += distance(points[i - 1], points[i]);
+  return sum;
+}
+
+Path trace_path(const Solution& solution, const Point& receiver) {
+  const bool is_negated = solution.marched && solution.at(receiver) != solution.marched->at(receiver);
+  Path path = trace_leg(solution.as_marched(), receiver);
+  if (is_negated) std::ranges::transform(path.costs, path.costs.begin(), std::negate{});
+  if (!solution.incident || path.status != PathStatus::reached) return path;
+  const Path incident = trace_leg(*solution.incident, path.points.back());
+  return joined_at_reflector(std::move(path), incident);
 }
 
 std::vector<Path> trace_paths(const Solution& solution, std::span<const Point> receivers) {
@@ -111,7 +135,7 @@ Warnings path_warnings(std::span<const Path> paths, std::span<const double> time
     const Path& path = paths[i];
     if (path.status == PathStatus::failed) failed.push_back(i);
     if (path.cells.empty()) continue;
-    const double tolerance = 0.05 * (path.cost() - path.costs.back()) + 1e-12 * std::abs(times[i]);
+    const double tolerance = 0.05 * std::abs(path.cost() - path.costs.back()) + 1e-12 * std::abs(times[i]);
     if (std::abs(path.cost() - times[i]) > tolerance) astray.push_back(i);
   }
   Warnings warnings;

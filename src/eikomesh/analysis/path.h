@@ -26,6 +26,9 @@ struct Path {
   std::vector<double> costs{};  ///< At each point, g plus the cost of the rest of the path.
   Index source = no_index;
 
+  /// The unit direction in which the ray leaves the source. Zero for a path of no length.
+  Point takeoff{};
+
   /// g plus the integrated cost: u at the receiver, up to the scheme's error. Infinite if there is no path.
   double cost() const { return costs.empty() ? infinity : costs.front(); }
   double length() const;

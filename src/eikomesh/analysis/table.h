@@ -3,11 +3,13 @@
 #include <functional>
 #include <vector>
 
+#include "eikomesh/solver/derivatives.h"
 #include "eikomesh/solver/solver.h"
 
 namespace eikomesh {
 
-/// One entry of a row of the Jacobian: d time / d f in a cell.
+/// One entry of a row of the Jacobian: d time / d f in a cell. For the scheme's derivative, `cell` is a column of
+/// `jacobian_layout`.
 struct Sensitivity {
   Index cell = no_index;
   double value = 0;
@@ -27,6 +29,11 @@ struct TableOptions {
   std::function<void(Index source, const Solution& solution)> on_field{};
   /// Told the fraction of the sources that are done.
   std::function<void(double)> progress{};
+
+  /// For sensitivities, `linearize` and `misfit`.
+  Derivative derivative = Derivative::ray;
+  /// For `misfit` with the scheme's derivative.
+  Unknowns unknowns{};
 };
 
 /// The time from each source to each receiver.

@@ -59,12 +59,27 @@ Discretisation::Discretisation(Mesh given_mesh, Coefficients given_medium, Solve
   follows_flow = options.scheme != Scheme::festa_falcone &&
                  turning_ratio(mesh, medium) > threshold::most_straight_ratio &&
                  (!lacks_rank || spans_planes(mesh, medium));
+  if (medium.has_drift()) {
+    if (deficiency)
+      throw InputError(message("a drift needs a sigma of full rank, which it lacks around ", *deficiency));
+    if (options.scheme != Scheme::festa_falcone && needs_flow_under_drift(*this)) {
+      throw InputError(
+          message("a drift cannot be combined with anisotropy that turns where the ratio of the speeds is over ",
+                  threshold::most_straight_ratio, "; use festa-falcone"));
+    }
+    follows_flow = false;
+  }
   options.scheme = choose_scheme(mesh, options.scheme, follows_flow ? std::nullopt : deficiency, warnings);
   if (lacks_rank) return;
   if (const auto seal = find_undeclared_seal(mesh, medium, coefficients)) {
     warnings.push_back(message("sigma seals a ", mesh.dimension() == 2 ? "curve" : "surface", " through ", *seal,
                                " that is not declared as a degeneracy, so values leak across it; declare it"));
   }
+}
+
+bool needs_flow_under_drift(const Discretisation& discretisation) {
+  return discretisation.medium.has_drift() && discretisation.coefficients.has_anisotropy() &&
+         turning_ratio(discretisation.mesh, discretisation.medium) > threshold::most_straight_ratio;
 }
 
 bool Discretisation::is_on_wall(Index node) const {

@@ -35,4 +35,7 @@ struct Discretisation {
   }
 };
 
+/// Steps along the flow know no drift, so only festa-falcone can solve such a problem.
+bool needs_flow_under_drift(const Discretisation& discretisation);
+
 }  // namespace eikomesh

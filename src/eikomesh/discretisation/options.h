@@ -4,6 +4,7 @@
 #include <optional>
 #include <string_view>
 
+#include <string>
 #include "eikomesh/support/point.h"
 
 namespace eikomesh {
@@ -44,6 +45,10 @@ struct SolverOptions {
 
   /// Called now and then with the fraction done, on the thread that called solve. It may throw to abandon the solve.
   std::function<void(double)> progress{};
+
+  /// The name or number of a group of facets. u is then the time of the wave that goes there, and returns on the
+  /// sources' side.
+  std::optional<std::string> reflect{};
 };
 
 }  // namespace eikomesh

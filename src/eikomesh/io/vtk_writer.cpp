@@ -157,7 +157,7 @@ void attach_solution(vtkDataSet* grid, const Mesh& mesh, const Solution& solutio
   const auto fits = [](const auto& values, Index count) { return values.empty() || std::ssize(values) == count; };
   const Index nodes = mesh.node_count();
   if (std::ssize(solution.u) != nodes || !fits(solution.gradient, nodes) || !fits(solution.source, nodes) ||
-      !fits(solution.f, mesh.cell_count())) {
+      !fits(solution.carried, nodes) || !fits(solution.f, mesh.cell_count())) {
     throw InputError("the solution belongs to another mesh: its arrays do not fit the nodes and cells");
   }
   const auto reached = [&](vtkIdType node) { return std::isfinite(solution.u[node]); };
@@ -168,6 +168,7 @@ void attach_solution(vtkDataSet* grid, const Mesh& mesh, const Solution& solutio
   attach(data, "reached", tabulate<vtkUnsignedCharArray>(nodes, reached));
   if (!solution.gradient.empty()) attach(data, "gradient", view_of_points(solution.gradient));
   if (!solution.source.empty()) attach(data, "source", view_of<vtkTypeInt32Array>(solution.source));
+  if (!solution.carried.empty()) attach(data, "carried", view_of<vtkDoubleArray>(solution.carried));
   if (!solution.f.empty()) attach(grid->GetCellData(), "f", view_of<vtkDoubleArray>(solution.f));
 }
 

@@ -17,6 +17,11 @@ struct Upwind {
   /// They sum to 1. In second-order one may be a hair below zero.
   std::array<double, 4> weights{};
 
+  // How a straight step was taken, so that it can be taken again.
+  Index cell = no_index;  ///< Of the stencil. None if the value is the initial front's.
+  bool takes_jets = false;
+  bool is_sight_line = false;
+
   /// Leaves out a parent without weight.
   void add(Index parent, double weight) {
     if (weight == 0) return;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include <utility>
 #include "eikomesh/error.h"
 #include "eikomesh/medium/sheet.h"
 #include "eikomesh/medium/thresholds.h"
@@ -110,12 +111,34 @@ Coefficients::Coefficients(Mesh mesh, Medium medium)
     add_field(fibres->along, "the speed along fibres");
     add_field(fibres->across, "the speed across fibres");
   }
-  varies_by_cell_ = varies_by_cell_ || (!isotropic_ && mesh_.is_surface());
+  holds_sigma_ = std::holds_alternative<Sigma>(medium_.anisotropy);
+  add_drift();
+  varies_by_cell_ = varies_by_cell_ || (!is_isotropic() && mesh_.is_surface());
   add_blends();
 }
 
 bool Coefficients::may_hide_detail() const {
-  return std::ranges::any_of(fields_, [](const Field& field) { return !field.constant() && !field.needs_mesh(); });
+  const auto is_free = [](const Field& field) { return !field.constant() && !field.needs_mesh(); };
+  return std::ranges::any_of(fields_, is_free) || std::ranges::any_of(medium_.drift, is_free);
+}
+
+Coefficients Coefficients::with_obstacles(std::vector<bool> closed) const {
+  Coefficients result = *this;
+  result.closed_ = std::move(closed);
+  result.varies_by_cell_ = varies_by_cell_ || !varies_in_cells_;
+  return result;
+}
+
+void Coefficients::add_drift() {
+  if (!has_drift()) return;
+  const std::size_t count = medium_.drift.size();
+  if (count != 3 && !(count == 2 && flat_axis_))
+    throw InputError(
+        message("drift has ", count, " components, but needs one for each coordinate: ", flat_axis_ ? 2 : 3));
+  for (const Field& field : medium_.drift) {
+    field.check_fits(mesh_, "drift");
+    if (!field.constant()) (field.is_cellwise() ? varies_by_cell_ : varies_in_cells_) = true;
+  }
 }
 
 Coefficients Coefficients::refined(std::span<const Index> parents) const {
@@ -173,9 +196,9 @@ void Coefficients::add_blends() {
   if (isotropic_) return;
   const auto entries = std::span(fields_).subspan(first_entry, components);
   if (fibres) return add_blend(blend_fibres(mesh_, entries), first_entry, rows);
-  const bool sigma = std::holds_alternative<Sigma>(medium_.anisotropy);
-  if (auto blend = blend_tensor(mesh_, entries, static_cast<int>(rows), sigma ? tensor_of_sigma : checked_tensor)) {
-    medium_.anisotropy = Tensor{};
+  if (auto blend =
+          blend_tensor(mesh_, entries, static_cast<int>(rows), holds_sigma_ ? tensor_of_sigma : checked_tensor)) {
+    holds_sigma_ = false;
     fields_.resize(first_entry + rows * rows);
     values_.resize(fields_.size());
     add_blend(std::move(blend), first_entry, rows * rows);
@@ -200,7 +223,8 @@ Vec<3> Coefficients::normal_of(Index cell) const {
 }
 
 double Coefficients::rounding() const {
-  return std::holds_alternative<Tensor>(medium_.anisotropy) ? threshold::tensor_rounding : threshold::product_rounding;
+  return holds_sigma_ || std::holds_alternative<Fibres>(medium_.anisotropy) ? threshold::product_rounding
+                                                                            : threshold::tensor_rounding;
 }
 
 void Coefficients::warn_of_leaving_surface(Warnings& warnings) {
@@ -239,7 +263,7 @@ Mat<3> Coefficients::tensor_at(std::size_t i, const Point& point) {
       entries(row_axes_[row], row_axes_[column]) = values_[first_entry + row * columns + column][i];
     }
   }
-  if (std::holds_alternative<Tensor>(medium_.anisotropy)) return checked_tensor(entries, point);
+  if (!holds_sigma_ && !fibres) return checked_tensor(entries, point);
   if (!fibres) {
     if (entries.allFinite())
       largest_row_sum_ = std::max(largest_row_sum_, entries.cwiseAbs().rowwise().sum().maxCoeff());
@@ -294,8 +318,7 @@ double Coefficients::undefined_at(const Point& point, bool tolerant) const {
   if (std::holds_alternative<Fibres>(medium_.anisotropy)) {
     throw InputError(message("fibres have no direction, or a value that is not finite, at ", point));
   }
-  const bool sigma = std::holds_alternative<Sigma>(medium_.anisotropy);
-  throw InputError(message(sigma ? "sigma" : "tensor", " is not finite at ", point));
+  throw InputError(message(holds_sigma_ ? "sigma" : "tensor", " is not finite at ", point));
 }
 
 void Coefficients::append_speeds(std::span<const Point> points, bool tolerant, Velocities& velocities) {
@@ -334,13 +357,51 @@ void Coefficients::append_matrices(std::span<const Index> cells, std::span<const
     }
   };
   for_each_block(count, take_roots, 1024);
-  if (std::holds_alternative<Sigma>(medium_.anisotropy)) return;
+  if (holds_sigma_) return;
   largest_row_sum_ = std::max(largest_row_sum_, std::ranges::max(row_sums));
+}
+
+/// Equation 44.
+void Coefficients::append_with_drift(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
+                                     const Velocities& still, Velocities& velocities) const {
+  std::vector<Vec<3>> drifts(points.size(), Vec<3>::Zero());
+  std::vector<double> component(points.size());
+  for (std::size_t k = 0; k < medium_.drift.size(); ++k) {
+    medium_.drift[k].evaluate(mesh_, cells, points, component);
+    const int axis =
+        static_cast<int>(k) + (medium_.drift.size() == 2 && std::cmp_greater_equal(k, flat_axis_.value_or(2)) ? 1 : 0);
+    for (std::size_t i = 0; i < points.size(); ++i) drifts[i][axis] = component[i];
+  }
+  const Index start = velocities.size();
+  velocities.resize(start + points.size());
+  for (Index i = 0; i < still.size(); ++i) {
+    const Mat<3> own = still.matrix(i);
+    Vec<3>& drift = drifts[i];
+    velocities.set_one_form(start + i, Vec<3>::Zero());
+    velocities.set(start + i, own);
+    // Nothing drifts in an obstacle, where a map of currents has no values.
+    if (!(own.trace() > 0)) continue;
+    if (!drift.allFinite()) {
+      if (!tolerant) throw InputError(message("the drift is not finite at ", points[i]));
+      velocities.set(start + i, Mat<3>::Constant(std::numeric_limits<double>::quiet_NaN()));
+      continue;
+    }
+    if (mesh_.dimension() == 2) drift -= drift.dot(normal_of(cells[i])) * normal_of(cells[i]);
+    const Mat<3> slowness = slowness_matrix(own);
+    const double slack = 1 - (slowness * drift).squaredNorm();
+    if (!(slack > threshold::least_drift_slack)) {
+      throw InputError(message("the drift at ", points[i], " is ", to_point(drift), ", which is ", std::sqrt(1 - slack),
+                               " times the speed against it; it must be slower everywhere"));
+    }
+    velocities.set(start + i, root_in_cell(slack * (own * own - drift * drift.transpose()), cells[i]));
+    velocities.set_one_form(start + i, -slowness * (slowness * drift) / slack);
+  }
 }
 
 void Coefficients::evaluate(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
                             Velocities& velocities, std::vector<double>* slowness) {
   if (points.empty()) return;
+  const std::span<const Index> own_cells = cells;
   std::vector<Index> ancestors;
   if (!ancestors_.empty()) {
     for (const Index cell : cells) ancestors.push_back(ancestors_[cell]);
@@ -349,7 +410,13 @@ void Coefficients::evaluate(std::span<const Index> cells, std::span<const Point>
   evaluate_fields(cells, points);
   find_slowness(points);
   if (slowness != nullptr) slowness->insert(slowness->end(), slowness_.begin(), slowness_.end());
-  isotropic_ ? append_speeds(points, tolerant, velocities) : append_matrices(cells, points, tolerant, velocities);
+  for (std::size_t i = 0; !closed_.empty() && i < points.size(); ++i) {
+    if (is_marked(closed_, own_cells[i])) slowness_[i] = infinity;
+  }
+  Velocities still(isotropic_);
+  Velocities& without_drift = has_drift() ? still : velocities;
+  isotropic_ ? append_speeds(points, tolerant, without_drift) : append_matrices(cells, points, tolerant, without_drift);
+  if (has_drift()) append_with_drift(cells, points, tolerant, still, velocities);
 }
 
 }  // namespace eikomesh

@@ -6,6 +6,7 @@
 
 #include "eikomesh/error.h"
 #include "eikomesh/medium/blend.h"
+#include "eikomesh/medium/drift.h"
 #include "eikomesh/medium/medium.h"
 #include "eikomesh/medium/thresholds.h"
 #include "eikomesh/support/large_array.h"
@@ -30,7 +31,22 @@ class Velocities {
   Index size() const { return static_cast<Index>(entries_.size() / (isotropic_ ? 1 : 6)); }
   /// Only while it is empty.
   void reserve(std::size_t count) { reserve_large(entries_, count * (isotropic_ ? 1 : 6)); }
-  void resize(std::size_t count) { entries_.resize(count * (isotropic_ ? 1 : 6)); }
+  void resize(std::size_t count) {
+    entries_.resize(count * (isotropic_ ? 1 : 6));
+    if (has_drift()) one_forms_.resize(count, Vec<3>::Zero());
+  }
+
+  /// With a drift, the matrices are R of drift.h.
+  bool has_drift() const { return !one_forms_.empty(); }
+  Vec<3> one_form(std::size_t i) const { return has_drift() ? one_forms_[i] : Vec<3>(Vec<3>::Zero()); }
+  void set_one_form(std::size_t i, const Vec<3>& one_form) {
+    one_forms_.resize(size(), Vec<3>::Zero());
+    one_forms_[i] = one_form;
+  }
+
+  /// The numbers that make up a value: its speed or its six entries, and then its one-form.
+  int width() const { return isotropic_ ? 1 : has_drift() ? 9 : 6; }
+  double& number(std::size_t i, int k) { return k < 6 ? entries_[i * (isotropic_ ? 1 : 6) + k] : one_forms_[i][k - 6]; }
 
   /// Only if isotropic.
   double speed(Index i) const { return entries_[i]; }
@@ -68,6 +84,7 @@ class Velocities {
     set(size() - 1, s);
   }
 
+  /// Leaves out the one-forms.
   void append(const Velocities& more) { entries_.insert(entries_.end(), more.entries_.begin(), more.entries_.end()); }
 
   [[gnu::always_inline]] void prefetch(std::size_t i) const { __builtin_prefetch(&entries_[i * (isotropic_ ? 1 : 6)]); }
@@ -76,6 +93,8 @@ class Velocities {
   double magnitude(Index i) const { return isotropic_ ? entries_[i] : matrix(i).diagonal().maxCoeff(); }
 
   double contrast(Index i, Index j) const {
+    if (has_drift())
+      return std::max(eikomesh::contrast(matrix(i), matrix(j)), (matrix(i) * (one_forms_[i] - one_forms_[j])).norm());
     if (!isotropic_) return eikomesh::contrast(matrix(i), matrix(j));
     return speed(i) == speed(j) ? 0 : std::abs(speed(i) - speed(j)) / std::max(speed(i), speed(j));
   }
@@ -83,6 +102,7 @@ class Velocities {
  private:
   bool isotropic_;
   std::vector<double> entries_;
+  std::vector<Vec<3>> one_forms_;
 };
 
 /// S^-1, with no speed less than a millionth of the largest, so that a singular S has one too. S is symmetric
@@ -95,7 +115,14 @@ class Coefficients {
   /// Throws InputError if a matrix has the wrong shape or a field does not fit the mesh.
   Coefficients(Mesh mesh, Medium medium);
 
-  bool is_isotropic() const { return isotropic_; }
+  /// As it was given.
+  const Medium& medium() const { return medium_; }
+  /// Whether its fields belong to a coarser mesh.
+  bool is_refined() const { return !ancestors_.empty(); }
+
+  bool has_drift() const { return !medium_.drift.empty(); }
+  bool has_anisotropy() const { return !isotropic_; }
+  bool is_isotropic() const { return isotropic_ && !has_drift(); }
   bool is_uniform() const { return !varies_by_cell_ && !varies_in_cells_; }
   /// Some coefficient has one value for each cell.
   bool varies_by_cell() const { return varies_by_cell_; }
@@ -108,6 +135,9 @@ class Coefficients {
 
   /// The same medium on a finer mesh, given the cell of the present one that each of its cells lies in.
   Coefficients refined(std::span<const Index> parents) const;
+
+  /// The same medium, in which the marked cells are obstacles.
+  Coefficients with_obstacles(std::vector<bool> closed) const;
 
   /// Appends S at points of cells to `velocities`, and f / speed to `slowness` unless that is null.
   /// Throws InputError, naming the place, for a value that is not allowed. With `tolerant`, a place where sigma is
@@ -138,6 +168,10 @@ class Coefficients {
   void append_speeds(std::span<const Point> points, bool tolerant, Velocities& velocities);
   void append_matrices(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
                        Velocities& velocities);
+  void add_drift();
+  /// Appends R and beta, given S.
+  void append_with_drift(std::span<const Index> cells, std::span<const Point> points, bool tolerant,
+                         const Velocities& still, Velocities& velocities) const;
   /// NaN if `tolerant`; otherwise it throws.
   double undefined_at(const Point& point, bool tolerant) const;
 
@@ -150,6 +184,7 @@ class Coefficients {
   Mesh mesh_;
   Medium medium_;
   std::vector<Index> ancestors_;  ///< The cell of mesh_ for each cell of a refinement, or empty.
+  std::vector<bool> closed_;      ///< For each cell, or empty.
   std::optional<int> flat_axis_;
   std::vector<Field> fields_;  ///< f, speed, then the entries of the anisotropy.
   std::vector<BlendedFields> blends_;
@@ -157,6 +192,7 @@ class Coefficients {
   std::vector<double> slowness_;             ///< f / speed there.
   std::vector<int> row_axes_;                ///< The coordinate that each row of the anisotropy stands for.
   bool isotropic_ = true;
+  bool holds_sigma_ = false;  ///< Whether the entries among the fields are those of sigma, and not of a tensor.
   bool varies_by_cell_ = false;
   bool varies_in_cells_ = false;
   double least_f_ = infinity;

@@ -118,6 +118,21 @@ const CellSamples* Field::cell_samples() const {
   return cells != nullptr ? &cells->samples : nullptr;
 }
 
+std::span<const double> Field::values() const {
+  if (const double* value = std::get_if<double>(&data_->value)) return {value, 1};
+  if (const auto* cells = std::get_if<CellValues>(&data_->value)) return cells->values;
+  if (const auto* nodes = std::get_if<NodeValues>(&data_->value)) return nodes->values;
+  return raster() != nullptr ? std::span(raster()->values) : std::span<const double>();
+}
+
+Field Field::with_values(std::vector<double> values) const {
+  if (values.empty() || values.size() != this->values().size())
+    throw InputError(message("a field with ", this->values().size(), " values cannot take ", values.size()));
+  if (constant()) return values[0];
+  if (raster() != nullptr) return Raster{raster()->shape, std::move(values), raster()->box, raster()->interpolate};
+  return is_cellwise() ? per_cell(std::move(values)) : per_node(std::move(values));
+}
+
 bool Field::needs_mesh() const {
   return std::holds_alternative<CellValues>(data_->value) || std::holds_alternative<NodeValues>(data_->value) ||
          cell_samples() != nullptr;

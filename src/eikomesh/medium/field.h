@@ -52,6 +52,10 @@ class Field {
   const Raster* raster() const;
   /// Null unless the field is `interpolated`.
   const CellSamples* cell_samples() const;
+  /// Its values on cells, nodes or pixels, or its one number. Empty for a callable and for an `interpolated` field.
+  std::span<const double> values() const;
+  /// A field of the same kind with as many other values.
+  Field with_values(std::vector<double> values) const;
   /// True for values on cells or nodes, which mean nothing without their mesh.
   bool needs_mesh() const;
   /// True for constants, cell values and rasters with constant pixels: a cell takes the value at its centroid.

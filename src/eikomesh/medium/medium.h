@@ -50,6 +50,9 @@ struct Medium {
   std::variant<Isotropic, Sigma, Tensor, Fibres> anisotropy{};
   /// Only for triangles. If unset it is `projected`, with a warning where the choice matters.
   std::optional<OnSurface> on_surface{};
+  /// A wind or a current w, with 2 or 3 components, or none. It makes the velocities sigma a / f + w, and must be
+  /// slower than travel against it. On triangles only its part in their plane counts.
+  std::vector<Field> drift{};
 };
 
 /// f / speed at the centroid of each cell.

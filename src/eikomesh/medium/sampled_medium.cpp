@@ -111,13 +111,34 @@ SampledMedium::SampledMedium(const Mesh& mesh, Coefficients& coefficients, Warni
   if (coefficients.varies_in_cells()) {
     layout_ = Layout::by_corner;
     sample_corners(coefficients, warnings);
-    return;
+  } else {
+    sample_cells(coefficients);
   }
+  if (coefficients.has_drift()) sample_drift(coefficients);
+}
+
+/// Each sample gets the one-form where it was taken.
+void SampledMedium::sample_drift(Coefficients& coefficients) {
+  std::vector<std::pair<Index, Point>> sites(velocities_.size(), {0, centroid(mesh_, 0)});
+  for (Index cell = 0; cell < mesh_.cell_count(); ++cell) {
+    for (int k = 0; k < corners_ && !is_blocked(cell); ++k) {
+      const double inset = sample(cell, k) < node_samples_      ? 0
+                           : sample(cell, 0) == sample(cell, 1) ? 1
+                                                                : threshold::drift_inset;
+      sites[sample(cell, k)] = {cell, between(mesh_.point(mesh_.cell(cell)[k]), centroid(mesh_, cell), inset)};
+    }
+  }
+  const Velocities found = evaluate_sites(
+      coefficients, velocities_.size(), [&](Index i) { return sites[i]; }, true);
+  for (Index i = 0; i < found.size(); ++i) velocities_.set_one_form(i, found.one_form(i));
+}
+
+void SampledMedium::sample_cells(Coefficients& coefficients) {
   layout_ = coefficients.is_uniform() ? Layout::uniform : Layout::by_cell;
-  velocities_.reserve(is_uniform() ? 1 : mesh.cell_count());
+  velocities_.reserve(is_uniform() ? 1 : mesh_.cell_count());
   cell_slowness_ =
-      sample_centres(mesh, coefficients, [&](Index, const Velocities& centres) { velocities_.append(centres); });
-  for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
+      sample_centres(mesh_, coefficients, [&](Index, const Velocities& centres) { velocities_.append(centres); });
+  for (Index cell = 0; cell < mesh_.cell_count(); ++cell) {
     if (velocities_.magnitude(sample(cell, 0)) == 0) block(cell);
   }
 }
@@ -316,11 +337,29 @@ Mat<3> SampledMedium::velocity(Index cell, const Weights& weights) const {
   });
 }
 
+Vec<3> SampledMedium::one_form(Index cell, const Weights& weights) const {
+  Vec<3> sum = Vec<3>::Zero();
+  for (int k = 0; has_drift() && k < corners_; ++k) sum += weights[k] * velocities_.one_form(sample(cell, k));
+  return sum;
+}
+
+LocalCost SampledMedium::centre_cost(Index cell) const {
+  const double share = 1.0 / corners_;
+  return {slowness_matrix(centre_velocity(cell)), one_form(cell, {share, share, share, share})};
+}
+
+double& SampledMedium::number(std::size_t place) {
+  Velocities& values = place < bulge_numbers(0) ? velocities_ : bulges_;
+  if (place >= bulge_numbers(0)) place -= bulge_numbers(0);
+  return values.number(place / values.width(), static_cast<int>(place % values.width()));
+}
+
 double SampledMedium::chord_cost(Index cell, const Weights& from, const Weights& to, const Vec<3>& step) const {
-  return with_types([&]<std::size_t N, typename Velocity>() {
-    if (is_constant_in_cells()) return step_cost(velocities_.get<Velocity>(sample(cell, 0)), step);
-    return in_cell<N, Velocity>(cell).chord_cost(leading<N>(from), leading<N>(to), step);
-  });
+  const double of_drift = has_drift() ? -(one_form(cell, from) + one_form(cell, to)).dot(step) / 2 : 0;
+  return of_drift + with_types([&]<std::size_t N, typename Velocity>() {
+           if (is_constant_in_cells()) return step_cost(velocities_.get<Velocity>(sample(cell, 0)), step);
+           return in_cell<N, Velocity>(cell).chord_cost(leading<N>(from), leading<N>(to), step);
+         });
 }
 
 std::pair<double, double> SampledMedium::cost_range(Index cell, const Mat<3>& slowness) const {
@@ -338,7 +377,10 @@ std::pair<double, double> SampledMedium::cost_range(Index cell, const Mat<3>& sl
     }
     for (const Velocity& each : velocity.bulges) bulge += (slowness * each).norm() / 4;
     bulge /= std::ranges::min(velocity.divisors);
-    return std::pair(1 / (fastest + bulge), slowest > bulge ? 1 / (slowest - bulge) : infinity);
+    double drift = 0;
+    for (std::size_t k = 0; has_drift() && k < N; ++k)
+      drift = std::max(drift, (velocities_.matrix(sample(cell, k)) * velocities_.one_form(sample(cell, k))).norm());
+    return std::pair((1 - drift) / (fastest + bulge), slowest > bulge ? (1 + drift) / (slowest - bulge) : infinity);
   });
 }
 

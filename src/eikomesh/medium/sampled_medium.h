@@ -18,6 +18,7 @@ class SampledMedium {
 
   const Velocities& velocities() const { return velocities_; }
   bool is_isotropic() const { return velocities_.is_isotropic(); }
+  bool has_drift() const { return velocities_.has_drift(); }
   bool is_uniform() const { return layout_ == Layout::uniform; }
   bool is_constant_in_cells() const { return layout_ == Layout::uniform || layout_ == Layout::by_cell; }
 
@@ -34,8 +35,7 @@ class SampledMedium {
 
   template <std::size_t N, typename Velocity>
   CellVelocity<N, Velocity> in_cell(Index cell) const {
-    const bool linear_slowness = !is_linear() && has_linear_slowness_[cell] != 0;
-    auto result = CellVelocity<N, Velocity>::through(corner_velocities<N, Velocity>(cell), linear_slowness);
+    auto result = CellVelocity<N, Velocity>::through(corner_velocities<N, Velocity>(cell), has_linear_slowness(cell));
     for (int edge = 0; !is_linear() && edge < result.edges; ++edge) {
       result.bulges[edge] = bulges_.get<Velocity>(static_cast<std::size_t>(cell) * result.edges + edge);
     }
@@ -83,7 +83,11 @@ class SampledMedium {
   Mat<3> velocity(Index cell, const Weights& weights) const;
   Mat<3> centre_velocity(Index cell) const;
 
-  /// The cost of the straight `step` between two places in a cell.
+  /// That of drift.h, which is linear in each cell. Zero without a drift.
+  Vec<3> one_form(Index cell, const Weights& weights) const;
+  LocalCost centre_cost(Index cell) const;
+
+  /// The cost of the straight `step` between two places in a cell, for a path on its way back to the source.
   double chord_cost(Index cell, const Weights& from, const Weights& to, const Vec<3>& step) const;
 
   /// Bounds on the cost of a step d anywhere in a cell, over |slowness d|. They are sharp where the medium is constant.
@@ -96,11 +100,24 @@ class SampledMedium {
   /// f / speed at the centroids.
   const std::vector<double>& cell_slowness() const { return cell_slowness_; }
 
+  /// All the numbers that it is made of, in one list: each sample's, and then each bulge's. Derivatives are taken by
+  /// these.
+  std::size_t number_count() const { return bulge_numbers(mesh_.cell_count()); }
+  std::size_t sample_numbers(Index sample) const { return static_cast<std::size_t>(sample) * velocities_.width(); }
+  /// The first of a cell's, which end where the next cell's start.
+  std::size_t bulge_numbers(Index cell) const {
+    return sample_numbers(velocities_.size()) + (is_linear() ? 0 : cell * edge_count(corners_) * bulges_.width());
+  }
+  double& number(std::size_t place);
+  bool has_linear_slowness(Index cell) const { return !is_linear() && has_linear_slowness_[cell] != 0; }
+
  private:
   enum class Layout { uniform, by_cell, by_corner };
 
   /// Returns the cells at nodes where the medium may jump, in ascending order.
   std::vector<Index> sample_nodes(Coefficients& coefficients);
+  void sample_cells(Coefficients& coefficients);
+  void sample_drift(Coefficients& coefficients);
   void sample_corners(Coefficients& coefficients, Warnings& warnings);
   void fit_continuous_cells(Coefficients& coefficients, std::span<const Index> jumps, Velocities& all_centres,
                             std::vector<Index>& apart, Velocities& their_centres);

@@ -70,6 +70,14 @@ inline constexpr double harmless_overshoot = 5e-4;
 /// Each round of that keeps this share of the bulges.
 inline constexpr double flattening = 0.8;
 
+/// Travel against a drift is slower by about this share of the speed at least. Any less is a standstill but for
+/// rounding.
+inline constexpr double least_drift_slack = 1e-6;
+
+/// A drift is sampled this far from a corner towards the centroid where it may jump. It is not extrapolated back, so
+/// this must leave less than `rounding_contrast`.
+inline constexpr double drift_inset = 1e-6;
+
 /// The mean of a cell's speeds misprices a step by up to a third of their range. This keeps that under 1% in one cell.
 inline constexpr double steep_change = 0.02;
 

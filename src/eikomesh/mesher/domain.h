@@ -4,6 +4,7 @@
 #include <variant>
 #include <vector>
 
+#include <string>
 #include "eikomesh/medium/field.h"
 
 namespace eikomesh {
@@ -50,6 +51,7 @@ struct SurfaceShape {
 struct Curve {
   std::variant<std::vector<Point>, Field> shape{};
   std::optional<double> size{};  ///< Bound on the edges on the curve, graded out to the mesh's size.
+  std::string name{};            ///< If an interface has one, its facets become a group of that name.
 };
 
 /// A box with extent in z, an implicit shape in such a box and a surface give tetrahedra; all else gives triangles.

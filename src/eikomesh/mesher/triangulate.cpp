@@ -3,6 +3,7 @@
 #include "eikomesh/mesher/domain_curves.h"
 #include "eikomesh/mesher/draft.h"
 #include "eikomesh/mesher/job.h"
+#include "eikomesh/mesher/named_interfaces.h"
 #include "eikomesh/mesher/pixels.h"
 #include "eikomesh/mesher/plane/triangles.h"
 #include "eikomesh/mesher/volume/tetrahedra.h"
@@ -32,6 +33,7 @@ Mesh triangulate(const Domain& domain, const MeshOptions& options, Warnings* war
   std::optional<Mesh> mesh = mesh_of_pixels(job);
   if (!mesh) mesh = job.frame.box().side(2) > 0 ? mesher::tetrahedra(job) : mesher::triangles(job);
   mesher::check_estimate(mesh->node_count(), options.max_nodes);
+  mesh = mesher::with_named_interfaces(*mesh, domain.interfaces);
   const auto curves = mesher::stated_curves(domain, bounds(domain));
   if (!curves) return *mesh;
   Labels labels = mesh->labels();

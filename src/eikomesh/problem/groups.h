@@ -1,14 +1,3 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "eikomesh/mesh/mesh.h"
-
-namespace eikomesh {
-
-/// The groups of a dimension from `lowest` to `highest` with this name, or else with this number, highest dimension
-/// first. A region counts as a group of cells. Throws InputError, listing the groups, if there is none.
-std::vector<Group> find_groups(const Mesh& mesh, const std::string& name, int lowest, int highest);
-
-}  // namespace eikomesh
+#include "eikomesh/mesh/groups.h"

@@ -125,6 +125,7 @@ std::optional<InputGrid> Problem::input_grid() const {
   return description_->grids.empty() ? std::nullopt : std::optional(description_->grids[0]);
 }
 
+bool Problem::carries() const { return description_->carries; }
 bool Problem::wants_estimate() const { return description_->estimates; }
 bool Problem::adapts() const { return description_->adapt && !size_; }
 

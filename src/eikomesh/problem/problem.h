@@ -87,6 +87,9 @@ class Problem {
   /// That of the equation's first raster, or else of the first other one or of the mask.
   std::optional<InputGrid> input_grid() const;
 
+  /// Whether a source has the key carry.
+  bool carries() const;
+
   /// solver.estimate.
   bool wants_estimate() const;
   /// True if the file has [adapt]. `with_mesh_size` drops that.

@@ -68,7 +68,9 @@ void measure_error(const Field& exact, double max_value, Outcome& outcome) {
   const std::vector<double>& u = outcome.solution.u;
   outcome.exact = exact.at_nodes(outcome.mesh);
   for (std::size_t node = 0; node < u.size(); ++node) {
-    if (u[node] == infinity && outcome.exact[node] > max_value) outcome.exact[node] = infinity;
+    // A formula for a reflected wave goes on beyond the reflector, where there is none.
+    const bool is_beyond = outcome.solution.incident && outcome.solution.incident->u[node] == infinity;
+    if (u[node] == infinity && (is_beyond || std::abs(outcome.exact[node]) > max_value)) outcome.exact[node] = infinity;
   }
   outcome.error = error_norms(outcome.mesh, u, outcome.exact);
   if (outcome.error->mismatched == 0) return;

@@ -65,9 +65,10 @@ class SteepStep {
     const double nudge = threshold::steep_nudge;
     // Corners outside the face stand in the place of one inside it.
     std::array<std::size_t, N> corners;
+    const auto first = std::min<std::size_t>(std::countr_zero(face), N - 1);
     Scalars<N> foot{};
     for (std::size_t k = 0; k < N; ++k) {
-      corners[k] = (face >> k & 1) != 0 ? k : std::countr_zero(face);
+      corners[k] = (face >> k & 1) != 0 ? k : first;
       foot[corners[k]] += 1.0 / N;
     }
     SimplexOptimum<N> best{total(foot), foot};

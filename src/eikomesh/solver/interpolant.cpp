@@ -38,7 +38,7 @@ double Interpolant::step_from_nodes(const Solution& solution, const Location& pl
   const Mesh& mesh = discretisation_->mesh;
   const auto nodes = mesh.cell(place.cell);
   const Vec<3> point = to_vec(point_at(mesh, place.cell, place.weights));
-  const Mat<3> slowness = slowness_matrix(discretisation_->medium.centre_velocity(place.cell));
+  const LocalCost cost = discretisation_->medium.centre_cost(place.cell);
   double best = infinity;
   // Every face but a tetrahedron itself, as three nodes that may repeat.
   for (std::size_t a = 0; a < nodes.size(); ++a) {
@@ -50,8 +50,9 @@ double Interpolant::step_from_nodes(const Solution& solution, const Location& pl
         Corners<3> corners;
         Scalars<3> values;
         for (std::size_t k = 0; k < 3; ++k) {
-          corners[k] = slowness * (to_vec(mesh.point(face[k])) - point);
-          values[k] = solution.u[face[k]];
+          const Vec<3> offset = to_vec(mesh.point(face[k])) - point;
+          corners[k] = cost.slowness * offset;
+          values[k] = solution.u[face[k]] - cost.one_form.dot(offset);
         }
         if (std::ranges::max(values) < infinity) best = std::min(best, cheapest_point(corners, values).value);
       }
@@ -83,8 +84,7 @@ bool Interpolant::is_clear_of_sources(Index cell) const {
   if (at_source <= 1) return !initial_->is_host(cell);
   const auto is_in_host = [&](Index node) {
     return initial_->is_at_source(node) &&
-           (initial_->origin_time(initial_->seed_at(node).ray.source) > -infinity ||
-            !std::ranges::binary_search(initial_->prescribed(), node, {}, &InitialFront::Seed::node));
+           (initial_->origin_time(initial_->seed_at(node).ray.source) > -infinity || !initial_->is_prescribed(node));
   };
   return !initial_->is_host(cell) && all_joined(*initial_, nodes) && std::ranges::none_of(nodes, is_in_host);
 }
@@ -118,7 +118,8 @@ bool Interpolant::slopes_at(const Solution& solution, Index cell, std::span<cons
 Vec<3> Interpolant::control_of(const Point& gradient, Index cell, int corner) const {
   const SampledMedium& medium = discretisation_->medium;
   if (medium.is_isotropic()) return to_vec(gradient).normalized();
-  return (medium.velocities().matrix(medium.sample(cell, corner)) * to_vec(gradient)).normalized();
+  const Index sample = medium.sample(cell, corner);
+  return (medium.velocities().matrix(sample) * (to_vec(gradient) - medium.velocities().one_form(sample))).normalized();
 }
 
 Vec<3> Interpolant::control_at(const Solution& solution, Index cell, int corner) const {

@@ -51,7 +51,9 @@ Location PaperMap::foot(Index node, const Point& control) const {
   const Location place = discretisation.locator.at_node(node);
   const Index sample = discretisation.medium.node_sample(node);
   if (sample == no_index) return place;
-  const Vec<3> displacement = -step() * discretisation.medium.velocities().matrix(sample) * to_vec(control);
+  const Velocities& velocities = discretisation.medium.velocities();
+  const auto [velocity, drift] = navigation_of(velocities.matrix(sample), velocities.one_form(sample));
+  const Vec<3> displacement = -step() * (velocity * to_vec(control) + drift);
   return discretisation.locator.walk(place, to_point(displacement)).location;
 }
 

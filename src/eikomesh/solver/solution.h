@@ -56,6 +56,19 @@ struct Solution {
 
   /// The share of the reached nodes that took first-order steps. In second-order, those that had to fall back.
   double first_order_share = 1;
+
+  /// grad u anywhere: zero where no path arrives, none outside the mesh.
+  std::optional<Point> gradient_at(const Point& point) const;
+
+  /// For each node, the `Source::carry` at the start of its path, or NaN. Empty unless a source has one.
+  std::vector<double> carried{};
+
+  /// With `SolverOptions::reflect`, the wave on its way to the reflector.
+  std::shared_ptr<const Solution> incident{};
+
+  /// For the library's own use: the solution that `reader` belongs to, before its signs or sources were changed.
+  const Solution& as_marched() const { return marched ? *marched : *this; }
+  std::shared_ptr<const Solution> marched{};
 };
 
 }  // namespace eikomesh

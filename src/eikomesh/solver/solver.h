@@ -11,6 +11,7 @@
 namespace eikomesh {
 
 class Engine;
+class Reflector;
 struct Refinement;
 
 /// Solves |sigma^T grad u| = f on one mesh and medium, for any number of sets of sources.
@@ -21,7 +22,8 @@ class Solver {
   Solver(const Mesh& mesh, const Medium& medium, const SolverOptions& options = {});
 
   /// For the library's own use.
-  explicit Solver(std::shared_ptr<const Engine> engine) : engine_(std::move(engine)) {}
+  explicit Solver(std::shared_ptr<const Engine> engine);
+  const Engine& engine() const { return *engine_; }
 
   /// The same medium and options on a refinement of the mesh. Fields on cells and nodes stay those of the first mesh,
   /// so nothing is lost in carrying them over. Throws InputError if it is another mesh's refinement.
@@ -41,6 +43,7 @@ class Solver {
 
  private:
   std::shared_ptr<const Engine> engine_;
+  std::shared_ptr<const Reflector> reflector_;
 };
 
 /// Sets up a Solver and uses it once.

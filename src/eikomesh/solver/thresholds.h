@@ -1,6 +1,6 @@
 #pragma once
 
-// Every threshold of the error estimate, with its reason.
+// Every threshold of the error estimate and of the derivatives, with its reason.
 
 namespace eikomesh::threshold {
 
@@ -27,5 +27,34 @@ inline constexpr double heavy_parent = 0.2;
 /// Sweeps over the cycles end when one changes the sum by this share, or after so many.
 inline constexpr double settled_transport = 0.01;
 inline constexpr int most_transport_sweeps = 50;
+
+// Derivatives
+
+/// The step of the differences that give grad u in a cell, in weights. Much less would show the tolerance of the rays
+/// along the flow.
+inline constexpr double gradient_step = 1e-4;
+
+/// The relative step of the differences that linearise a step. It is below `rounding_contrast`, so that it makes no
+/// interface, and leaves seven digits.
+inline constexpr double linearising_nudge = 1e-7;
+
+/// A step that answers by so many times the nudge has changed its branch, and is nudged the other way.
+inline constexpr double most_gain_of_step = 300;
+
+/// A number of the sampled medium that answers by less than this share of the nudge shows only rounding.
+inline constexpr double least_sampled_gain = 1e-6;
+
+/// The backward pass ends at nodes whose share of the result is below this.
+inline constexpr double least_adjoint = 1e-11;
+
+/// It gives up on cycles after so many visits for each node.
+inline constexpr int most_adjoint_visits = 50;
+
+/// A ray over at most so many cells is taken again for the derivatives of its gradient. Those of a longer one are
+/// small.
+inline constexpr std::size_t longest_replayed_ray = 16;
+
+/// The medium is sampled again for each colour of an interpolated raster's pixels, but for no more than so many.
+inline constexpr int most_colours = 1000;
 
 }  // namespace eikomesh::threshold

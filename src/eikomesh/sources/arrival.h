@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "eikomesh/locator/locator.h"
 #include "eikomesh/sources/thresholds.h"
 #include "eikomesh/support/point.h"
 
@@ -16,6 +17,19 @@ struct Arrival {
   Index side = no_index;
   Index pivot = no_index;  ///< The last node that the path bent around, where that is kept.
   Index cell = no_index;   ///< On a surface, a cell in whose plane the gradient lies, if it has a side.
+};
+
+/// A straight part of a ray from a source.
+struct Leg {
+  Point from{};
+  Index host = no_index;  ///< A cell at `from`.
+  Location to{};
+};
+
+/// An arrival with the way that it came, where that is made of straight legs.
+struct TracedArrival : Arrival {
+  std::array<Leg, 3> legs{};
+  int leg_count = 0;
 };
 
 /// Bounds on u at a point.

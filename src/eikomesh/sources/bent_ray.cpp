@@ -61,18 +61,17 @@ Location beside(const Mesh& mesh, Index cell, const Vec<3>& point) {
   return place;
 }
 
-Mat<3> slowness_in(const Discretisation& discretisation, Index cell) {
-  return slowness_matrix(discretisation.medium.centre_velocity(cell));
-}
-
 /// The straight ray on from a bend, on one side of it.
-Arrival go_on(const Discretisation& discretisation, const Arrival& at_bend, Index cell, const Vec<3>& point,
-              const Location& target) {
+TracedArrival go_on(const Discretisation& discretisation, const TracedArrival& at_bend, Index cell, const Vec<3>& point,
+                    const Location& target) {
   if (at_bend.u == infinity) return {};
   const Location place = beside(discretisation.mesh, cell, point);
-  return straight_ray(discretisation,
-                      {1, {point_at(discretisation.mesh, cell, place.weights)}, {at_bend.u}, {cell}, at_bend.source},
-                      target);
+  const TracedArrival last = straight_ray(
+      discretisation, {1, {point_at(discretisation.mesh, cell, place.weights)}, {at_bend.u}, {cell}, at_bend.source},
+      target);
+  TracedArrival whole{last, at_bend.legs, at_bend.leg_count + 1};
+  whole.legs.at(at_bend.leg_count) = last.legs[0];
+  return whole;
 }
 
 /// Prices a bend as if each leg lay wholly in the cell beside it.
@@ -82,21 +81,19 @@ class BendFinder {
       : mesh_(discretisation.mesh),
         facet_(facet),
         source_(to_vec(point.corners[0])),
-        near_(slowness_in(discretisation, facet.near_cell)),
-        far_(slowness_in(discretisation, facet.far_cell)) {}
+        near_(discretisation.medium.centre_cost(facet.near_cell)),
+        far_(discretisation.medium.centre_cost(facet.far_cell)) {}
 
   Bend towards(const Vec<3>& end) const {
-    return least_on_facet(mesh_, facet_, [&](const Vec<3>& bend) {
-      return (near_ * (bend - source_)).norm() + (far_ * (end - bend)).norm();
-    });
+    return least_on_facet(mesh_, facet_, [&](const Vec<3>& bend) { return near_(bend - source_) + far_(end - bend); });
   }
 
  private:
   const Mesh& mesh_;
   const Refractor& facet_;
   Vec<3> source_;
-  Mat<3> near_;
-  Mat<3> far_;
+  LocalCost near_;
+  LocalCost far_;
 };
 
 std::optional<Refractor> refractor_at(const Discretisation& discretisation, Index cell, int facet) {
@@ -141,35 +138,39 @@ std::vector<Refractor> refractors_near(const Discretisation& discretisation, con
   return nearest;
 }
 
-Arrival bent_ray(const Discretisation& discretisation, const SourcePiece& point, std::span<const Refractor> refractors,
-                 const Location& target) {
+TracedArrival bent_ray(const Discretisation& discretisation, const SourcePiece& point,
+                       std::span<const Refractor> refractors, const Location& target) {
   const Vec<3> end = to_vec(point_at(discretisation.mesh, target.cell, target.weights));
-  Arrival best;
+  TracedArrival best;
   for (const Refractor& facet : refractors) {
     const Bend bend = BendFinder(discretisation, point, facet).towards(end);
-    const Arrival at_bend =
+    const TracedArrival at_bend =
         straight_ray(discretisation, point, beside(discretisation.mesh, facet.near_cell, bend.point));
     if (at_bend.u >= best.u) continue;
-    if (const Arrival arrival = go_on(discretisation, at_bend, facet.far_cell, bend.point, target); arrival.u < best.u)
+    if (const TracedArrival arrival = go_on(discretisation, at_bend, facet.far_cell, bend.point, target);
+        arrival.u < best.u)
       best = arrival;
   }
   return best;
 }
 
-Arrival head_wave_ray(const Discretisation& discretisation, const SourcePiece& point,
-                      std::span<const Refractor> refractors, const Location& target) {
+TracedArrival head_wave_ray(const Discretisation& discretisation, const SourcePiece& point,
+                            std::span<const Refractor> refractors, const Location& target) {
   const Mesh& mesh = discretisation.mesh;
   const Vec<3> end = to_vec(point_at(mesh, target.cell, target.weights));
-  Arrival best;
+  TracedArrival best;
   for (const Refractor& exit : refractors) {
     if (exit.near_cell != target.cell || std::ranges::count(point.hosts, target.cell) == 0) continue;
-    const Mat<3> slowness = slowness_in(discretisation, exit.near_cell);
-    if (slowness_in(discretisation, exit.far_cell).trace() > slowness.trace()) continue;
+    const LocalCost cost = discretisation.medium.centre_cost(exit.near_cell);
+    if (!discretisation.medium.has_drift() &&
+        discretisation.medium.centre_cost(exit.far_cell).slowness.trace() > cost.slowness.trace())
+      continue;
     const BendFinder entry(discretisation, point, refractors.front());
-    const Bend bend = least_on_facet(
-        mesh, exit, [&](const Vec<3>& place) { return entry.towards(place).cost + (slowness * (end - place)).norm(); });
-    const Arrival at_bend = bent_ray(discretisation, point, refractors, beside(mesh, exit.far_cell, bend.point));
-    if (const Arrival arrival = go_on(discretisation, at_bend, exit.near_cell, bend.point, target); arrival.u < best.u)
+    const Bend bend =
+        least_on_facet(mesh, exit, [&](const Vec<3>& place) { return entry.towards(place).cost + cost(end - place); });
+    const TracedArrival at_bend = bent_ray(discretisation, point, refractors, beside(mesh, exit.far_cell, bend.point));
+    if (const TracedArrival arrival = go_on(discretisation, at_bend, exit.near_cell, bend.point, target);
+        arrival.u < best.u)
       best = arrival;
   }
   return best;

@@ -18,11 +18,11 @@ struct Refractor {
 std::vector<Refractor> refractors_near(const Discretisation& discretisation, const SourcePiece& point);
 
 /// The best path that bends on one of the facets. As a straight ray, it bounds u from above.
-Arrival bent_ray(const Discretisation& discretisation, const SourcePiece& point, std::span<const Refractor> refractors,
-                 const Location& target);
+TracedArrival bent_ray(const Discretisation& discretisation, const SourcePiece& point,
+                       std::span<const Refractor> refractors, const Location& target);
 
 /// The same with a second bend, where a head wave comes back into the source's own cell. It takes much longer.
-Arrival head_wave_ray(const Discretisation& discretisation, const SourcePiece& point,
-                      std::span<const Refractor> refractors, const Location& target);
+TracedArrival head_wave_ray(const Discretisation& discretisation, const SourcePiece& point,
+                            std::span<const Refractor> refractors, const Location& target);
 
 }  // namespace eikomesh

@@ -27,6 +27,12 @@ void keep_least_for_each_node(std::vector<InitialFront::Seed>& seeds) {
   seeds.erase(std::unique(seeds.begin(), seeds.end(), same_node), seeds.end());
 }
 
+template <typename Claim>
+std::span<const Claim> claims_of(const std::vector<Claim>& sorted, Index owner) {
+  return {std::ranges::lower_bound(sorted, owner, {}, &Claim::first),
+          std::ranges::upper_bound(sorted, owner, {}, &Claim::first)};
+}
+
 void check_simplices(const Mesh& mesh, const Source::Simplices& simplices) {
   if (simplices.dimension < 0 || simplices.dimension > mesh.dimension() || simplices.nodes.empty() ||
       simplices.nodes.size() % (simplices.dimension + 1) != 0) {
@@ -52,8 +58,12 @@ InitialFront::InitialFront(std::shared_ptr<const Discretisation> discretisation,
     const Source& source = sources[number];
     try {
       if (source.g.needs_mesh()) source.g.check_fits(discretisation_->mesh, "g");
+      if (source.carry && source.carry->needs_mesh()) source.carry->check_fits(discretisation_->mesh, "carry");
+      if (source.is_signed() && source.g.constant() != 0)
+        throw InputError("a signed source starts at 0, so that u is continuous across it; leave g out");
       if (const auto* simplices = std::get_if<Source::Simplices>(&source.shape)) prescribe(source, *simplices, number);
       add_pieces(source, number);
+      if (source.is_signed()) signed_sources_.push_back(source);
     } catch (const InputError& error) {
       const std::string name = source.name.empty() ? to_text(number) : "'" + source.name + "'";
       throw InputError(message("source ", name, ": ", error.what()));
@@ -128,7 +138,7 @@ std::vector<Index> InitialFront::cells_around(const SourcePiece& piece) const {
   if (discretisation.options.scheme == Scheme::festa_falcone) return cells;
 
   // Widths are costs, so the region is long where sigma makes the stencils long.
-  const Mat<3>& slowness = piece_slowness_.back();
+  const Mat<3>& slowness = piece_costs_.back().slowness;
   const auto cost = [&](const Point& a, const Point& b) { return (slowness * (to_vec(a) - to_vec(b))).norm(); };
   double radius = 0;
   std::vector<Index> frontier;
@@ -158,10 +168,10 @@ std::vector<Index> InitialFront::cells_around(const SourcePiece& piece) const {
 
 void InitialFront::seed_from_pieces() {
   const Mesh& mesh = discretisation_->mesh;
-  std::vector<Claim> node_claims;
+
   for (Index number = 0; number < std::ssize(pieces_); ++number) {
     const SourcePiece& piece = pieces_[number];
-    piece_slowness_.push_back(slowness_matrix(discretisation_->medium.centre_velocity(piece.hosts[0])));
+    piece_costs_.push_back(discretisation_->medium.centre_cost(piece.hosts[0]));
     refractors_.push_back(refractors_near(*discretisation_, piece));
     std::vector<Index> nodes;
     for (const Index cell : cells_around(piece)) {
@@ -169,7 +179,7 @@ void InitialFront::seed_from_pieces() {
       nodes.insert(nodes.end(), mesh.cell(cell).begin(), mesh.cell(cell).end());
     }
     sort_unique(nodes);
-    for (const Index node : nodes) node_claims.emplace_back(node, number);
+    for (const Index node : nodes) node_claims_.emplace_back(node, number);
     // u has a kink at a source, under which a cubic would dip. Those cells can do without one where straight rays go
     // well beyond them.
     const bool is_passed_by_rays = piece.count == 1 || (mesh.dimension() == 2 && !discretisation_->polar_angles);
@@ -179,10 +189,10 @@ void InitialFront::seed_from_pieces() {
     }
   }
   std::ranges::sort(cell_claims_);
-  std::ranges::sort(node_claims);
-  for (auto first = node_claims.begin(); first != node_claims.end();) {
-    const auto last = std::find_if(first, node_claims.end(), [&](Claim claim) { return claim.first != first->first; });
-    const Arrival arrival = best_ray(discretisation_->locator.at_node(first->first), {first, last}, true);
+  std::ranges::sort(node_claims_);
+  for (auto first = node_claims_.begin(); first != node_claims_.end();) {
+    const auto last = std::find_if(first, node_claims_.end(), [&](Claim claim) { return claim.first != first->first; });
+    const TracedArrival arrival = best_ray(discretisation_->locator.at_node(first->first), {first, last}, true);
     if (arrival.u < infinity) seeds_.push_back({first->first, arrival});
     first = last;
   }
@@ -196,23 +206,26 @@ void InitialFront::seed_from_windows(double other_g) {
   }
 }
 
-Arrival InitialFront::best_ray(const Location& place, std::span<const Claim> claims, bool is_node) const {
+TracedArrival InitialFront::best_ray(const Location& place, std::span<const Claim> claims, bool is_node) const {
   const Point point = point_at(discretisation_->mesh, place.cell, place.weights);
   std::vector<std::pair<double, Index>> ranked;
   for (const Claim& claim : claims) {
-    ranked.emplace_back(estimate_ray(pieces_[claim.second], point, piece_slowness_[claim.second]), claim.second);
+    ranked.emplace_back(ray_foot(pieces_[claim.second], point, piece_costs_[claim.second]).estimate, claim.second);
   }
   std::ranges::sort(ranked);
-  Arrival best;
+  TracedArrival best;
   int found = 0;
   for (auto next = ranked.begin(); next != ranked.end() && found < threshold::rays_per_node; ++next) {
     const SourcePiece& piece = pieces_[next->second];
     const std::vector<Refractor>& refractors = refractors_[next->second];
     // On a surface, the windows have the straight rays.
-    Arrival arrival = discretisation_->polar_angles ? Arrival{} : straight_ray(*discretisation_, piece, place);
-    if (const Arrival bent = bent_ray(*discretisation_, piece, refractors, place); bent.u < arrival.u) arrival = bent;
+    TracedArrival arrival =
+        discretisation_->polar_angles ? TracedArrival{} : straight_ray(*discretisation_, piece, place);
+    if (const TracedArrival bent = bent_ray(*discretisation_, piece, refractors, place); bent.u < arrival.u)
+      arrival = bent;
     // A node gets a head wave from its neighbours on the interface, but a point in the source's own cells cannot.
-    if (const Arrival head = is_node ? Arrival{} : head_wave_ray(*discretisation_, piece, refractors, place);
+    if (const TracedArrival head =
+            is_node ? TracedArrival{} : head_wave_ray(*discretisation_, piece, refractors, place);
         head.u < arrival.u)
       arrival = head;
     found += arrival.u < infinity ? 1 : 0;
@@ -221,18 +234,23 @@ Arrival InitialFront::best_ray(const Location& place, std::span<const Claim> cla
   return best;
 }
 
+TracedArrival InitialFront::trace_to(Index node) const {
+  return best_ray(discretisation_->locator.at_node(node), claims_of(node_claims_, node), true);
+}
+
+TracedArrival InitialFront::trace_to(const Location& place) const {
+  return best_ray(place, claims_of(cell_claims_, place.cell), false);
+}
+
 Bracket InitialFront::ray_to(const Location& place) const {
-  const auto first = std::ranges::lower_bound(cell_claims_, place.cell, {}, &Claim::first);
-  const auto last = std::ranges::upper_bound(cell_claims_, place.cell, {}, &Claim::first);
   Bracket bracket = windows_ ? unfolded_ray(*discretisation_, *windows_, place) : Bracket{};
-  if (const Arrival ray = best_ray(place, {first, last}, false); ray.u < bracket.ray.u) bracket.ray = ray;
+  if (const TracedArrival ray = trace_to(place); ray.u < bracket.ray.u) bracket.ray = ray;
   return bracket;
 }
 
 std::vector<const SourcePiece*> InitialFront::pieces_near(Index cell) const {
   std::vector<const SourcePiece*> pieces;
-  auto claim = std::ranges::lower_bound(cell_claims_, cell, {}, &Claim::first);
-  for (; claim != cell_claims_.end() && claim->first == cell; ++claim) pieces.push_back(&pieces_[claim->second]);
+  for (const Claim& claim : claims_of(cell_claims_, cell)) pieces.push_back(&pieces_[claim.second]);
   return pieces;
 }
 
@@ -243,7 +261,7 @@ Bracket InitialFront::seed_at(Index node) const {
 
 bool InitialFront::is_within_one_source(Index a, Index b) const {
   if (std::ranges::binary_search(covered_edges_, std::pair<Index, Index>(std::minmax(a, b)))) return true;
-  const auto is_prescribed = [&](Index node) { return std::ranges::binary_search(prescribed_, node, {}, &Seed::node); };
+
   return !(is_prescribed(a) && is_prescribed(b)) && seed_at(a).ray.source == seed_at(b).ray.source;
 }
 

@@ -24,6 +24,7 @@ class InitialFront {
   InitialFront(std::shared_ptr<const Discretisation> discretisation, const std::vector<Source>& sources);
 
   const std::vector<Source>& sources() const { return sources_; }
+  const std::vector<Source>& signed_sources() const { return signed_sources_; }
 
   /// In ascending order of node, each node once.
   const std::vector<Seed>& seeds() const { return seeds_; }
@@ -35,6 +36,8 @@ class InitialFront {
 
   /// The nodes of Source::Simplices, with their g.
   const std::vector<Seed>& prescribed() const { return prescribed_; }
+
+  bool is_prescribed(Index node) const { return std::ranges::binary_search(prescribed_, node, {}, &Seed::node); }
 
   /// Whether a node lies on a source, in a point source's cell, or in the plane in a cell that a source passes through.
   bool is_at_source(Index node) const { return is_marked(is_at_source_, node); }
@@ -55,6 +58,13 @@ class InitialFront {
 
   /// The place of a point source.
   const Point& origin(Index source) const { return origins_[source]; }
+
+  /// For derivatives by that place. The seeds do not follow.
+  Point& origin(Index source) { return origins_[source]; }
+
+  /// The best ray of straight legs from a source nearby, as a node or another place takes it.
+  TracedArrival trace_to(Index node) const;
+  TracedArrival trace_to(const Location& place) const;
 
   /// The best straight ray from a source nearby; infinite if there is none.
   Bracket ray_to(const Location& place) const;
@@ -82,14 +92,16 @@ class InitialFront {
   std::vector<Index> cells_around(const SourcePiece& piece) const;
   void seed_from_pieces();
   void seed_from_windows(double other_g);
-  Arrival best_ray(const Location& place, std::span<const Claim> claims, bool is_node) const;
+  TracedArrival best_ray(const Location& place, std::span<const Claim> claims, bool is_node) const;
   bool is_within_one_source(Index a, Index b) const;
 
   std::shared_ptr<const Discretisation> discretisation_;
   std::vector<Source> sources_;
+  std::vector<Source> signed_sources_;
   std::vector<SourcePiece> pieces_;
-  std::vector<Mat<3>> piece_slowness_;
+  std::vector<LocalCost> piece_costs_;
   std::vector<std::vector<Refractor>> refractors_;  ///< For each piece.
+  std::vector<Claim> node_claims_;                  ///< Sorted.
   std::vector<Claim> cell_claims_;                  ///< Sorted.
   std::unordered_set<Index> hosts_;
   std::optional<Windows> windows_;

@@ -63,6 +63,8 @@ Source polyline_source(std::vector<Point> points, Field g) {
 
 Source level_set_source(Field level_set, Field g) { return {Source::ZeroSet{std::move(level_set)}, std::move(g)}; }
 
+Source signed_source(Field level_set) { return {Source::ZeroSet{std::move(level_set), true}}; }
+
 Source group_source(const Mesh& mesh, const Group& group, Field g) {
   Source::Simplices simplices{group.dimension, group.members};
   if (group.dimension == mesh.dimension()) {

@@ -11,16 +11,18 @@ namespace eikomesh {
 namespace {
 
 template <std::size_t N>
-RayFoot foot_on(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
+RayFoot foot_on(const SourcePiece& piece, const Point& target, const LocalCost& cost) {
   Corners<N> offsets;
   Corners<N> costs;
   Scalars<N> g;
+  Scalars<N> shifted;
   for (std::size_t k = 0; k < N; ++k) {
     offsets[k] = to_vec(piece.corners[k]) - to_vec(target);
-    costs[k] = slowness * offsets[k];
+    costs[k] = cost.slowness * offsets[k];
+    shifted[k] = piece.g[k] - cost.one_form.dot(offsets[k]);
     g[k] = piece.g[k];
   }
-  const auto best = cheapest_point(costs, g);
+  const auto best = cheapest_point(costs, shifted);
   return {best.value, blend(g, best.weights), blend(offsets, best.weights)};
 }
 
@@ -49,10 +51,13 @@ class RayIntegral {
     const bool possible = control.norm() * middle.trace() < threshold::impossible_cost * step_.norm();
     u_ += possible ? cost_between(from, to, end - begin) : infinity;
     gradient_ -= (end - begin) * pull;
+    gradient_ += (end - begin) / 2 * (medium.one_form(from.cell, from.weights) + medium.one_form(to.cell, to.weights));
     if (medium.is_constant_in_cells()) return;
     Weights savings{};
     for (int k = 0; k < discretisation_.mesh.nodes_per_cell(); ++k) {
-      savings[k] = pull.dot(medium.velocities().matrix(medium.sample(from.cell, k)) * control);
+      const Index sample = medium.sample(from.cell, k);
+      savings[k] =
+          pull.dot(medium.velocities().matrix(sample) * control) + medium.velocities().one_form(sample).dot(step_);
     }
     gradient_ -=
         (end - begin) * (1 - (begin + end) / 2) * to_vec(linear_gradient(discretisation_.mesh, from.cell, savings));
@@ -103,33 +108,32 @@ bool follow_ray(const Discretisation& discretisation, const SourcePiece& piece, 
 
 }  // namespace
 
-RayFoot ray_foot(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
-  if (piece.count == 1) return foot_on<1>(piece, target, slowness);
-  return piece.count == 2 ? foot_on<2>(piece, target, slowness) : foot_on<3>(piece, target, slowness);
+RayFoot ray_foot(const SourcePiece& piece, const Point& target, const LocalCost& cost) {
+  if (piece.count == 1) return foot_on<1>(piece, target, cost);
+  return piece.count == 2 ? foot_on<2>(piece, target, cost) : foot_on<3>(piece, target, cost);
 }
 
-double estimate_ray(const SourcePiece& piece, const Point& target, const Mat<3>& slowness) {
-  return ray_foot(piece, target, slowness).estimate;
-}
-
-Arrival straight_ray(const Discretisation& discretisation, const SourcePiece& piece, const Location& target) {
+TracedArrival straight_ray(const Discretisation& discretisation, const SourcePiece& piece, const Location& target) {
   const Mesh& mesh = discretisation.mesh;
   const Point point = point_at(mesh, target.cell, target.weights);
   const auto host = std::ranges::find_if(piece.hosts, [&](Index cell) { return touches(mesh, target, cell); });
   const Index cell = host != piece.hosts.end() ? *host : piece.hosts[0];
-  const RayFoot foot = ray_foot(piece, point, slowness_matrix(discretisation.medium.centre_velocity(cell)));
+  const RayFoot foot = ray_foot(piece, point, discretisation.medium.centre_cost(cell));
+  const auto traced = [&](const Arrival& arrival) {
+    return TracedArrival{arrival, {Leg{to_point(to_vec(point) + foot.step), cell, target}}, 1};
+  };
   const double rounding = 4 * std::numeric_limits<double>::epsilon() * distance(point, {});
   if (foot.step.norm() <= threshold::shortest_ray * longest_edge(mesh, cell) + rounding)
-    return {foot.g, {}, piece.source};
+    return traced({foot.g, {}, piece.source});
 
   RayIntegral integral(discretisation, foot);
-  if (follow_ray(discretisation, piece, target, foot.step, integral)) return integral.arrival(piece.source);
+  if (follow_ray(discretisation, piece, target, foot.step, integral)) return traced(integral.arrival(piece.source));
   // Within one cell nothing can be in the way, whatever rounding made of a walk along its border.
   if (host == piece.hosts.end()) return {};
   RayIntegral in_cell(discretisation, foot);
   in_cell.add({cell, barycentric_weights(mesh, cell, point)},
               {cell, barycentric_weights(mesh, cell, to_point(to_vec(point) + foot.step))}, 0, 1);
-  return in_cell.arrival(piece.source);
+  return traced(in_cell.arrival(piece.source));
 }
 
 }  // namespace eikomesh

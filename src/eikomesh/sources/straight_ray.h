@@ -11,15 +11,12 @@ struct RayFoot {
   Vec<3> step;  ///< From the target to the foot.
 };
 
-/// Where the best straight ray leaves a piece, if the medium had this slowness matrix everywhere.
-RayFoot ray_foot(const SourcePiece& piece, const Point& target, const Mat<3>& slowness);
-
-/// The cost of the best straight ray from a piece, if the medium had this slowness matrix everywhere.
-double estimate_ray(const SourcePiece& piece, const Point& target, const Mat<3>& slowness);
+/// Where the best straight ray leaves a piece, if steps had this cost everywhere.
+RayFoot ray_foot(const SourcePiece& piece, const Point& target, const LocalCost& cost);
 
 /// The best straight ray from a piece, integrated cell by cell; on a surface, its shadow. It is a path, so it bounds u
 /// from above.
 /// Its value is infinite if a wall is in the way or sigma cannot follow it.
-Arrival straight_ray(const Discretisation& discretisation, const SourcePiece& piece, const Location& target);
+TracedArrival straight_ray(const Discretisation& discretisation, const SourcePiece& piece, const Location& target);
 
 }  // namespace eikomesh

@@ -1,4 +1,4 @@
-"""The coefficients f and sigma."""
+"""The coefficients f, sigma and the drift."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from ._mesh import Mesh
 from ._mesh_fields import field, mesh_columns
 
 Matrix: TypeAlias = Field | Sequence[Sequence[Field]]
+Vector: TypeAlias = Field | Sequence[Field]
 OnSurface: TypeAlias = Literal["project", "restrict"]
 Rows = list[list[_native.Field]]
 
@@ -130,6 +131,7 @@ def native_medium(
     tensor: Matrix | None,
     fibres: Fibres | None,
     on_surface: OnSurface | None,
+    drift: Vector | None,
 ) -> _native.Medium:
     if f is not None and speed is not None:
         raise InputError("give f or speed, not both")
@@ -151,6 +153,11 @@ def native_medium(
             field(fibres.along, "fibres.along", mesh),
             field(fibres.across, "fibres.across", mesh),
         )
+    if drift is not None:
+        components = vector(drift, "drift", mesh)
+        if not components:
+            raise InputError("drift is empty; it needs a field for each coordinate")
+        medium.set_drift(components)
     if on_surface is not None:
         medium.set_on_surface(encoded(on_surface, "on_surface"))
     return medium

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -87,6 +87,18 @@ class Solution:
         return self._result.source()
 
     @property
+    def carried(self) -> Floats | None:
+        """For each node, its source's `carry` where its path starts, or NaN. None unless a source has one."""
+        values = self._result.carried()
+        return values if len(values) > 0 else None
+
+    @property
+    def incident(self) -> Solution | None:
+        """With `reflect`, the wave on its way to the reflector."""
+        native = self._result.incident()
+        return None if native is None else Solution._wrap(native, self._mesh)
+
+    @property
     def f(self) -> Floats:
         """f, or 1 / speed, at each cell's centroid."""
         return self._result.f()
@@ -108,6 +120,18 @@ class Solution:
         """
         places = self._mesh._space.points(points, "points", None)
         return self._result.at(places).reshape(places.shape[:-1])[()]
+
+    def gradient_at(self, points: ArrayLike) -> Floats:
+        """The gradient of u at any points, along the last axis: 0 where no path arrives, and NaN outside the mesh."""
+        return self._vectors(self._result.gradient_at, points, "points")
+
+    def takeoff(self, receivers: ArrayLike) -> Floats:
+        """For each receiver, the unit direction in which its ray left the source; NaN without a ray."""
+        return self._vectors(self._result.takeoff, receivers, "receivers")
+
+    def _vectors(self, read: Callable[[Floats], Floats], points: ArrayLike, name: str) -> Floats:
+        places = self._mesh._space.points(points, name, None)
+        return read(places).reshape(places.shape)[..., : self._mesh._space.coordinates]
 
     @property
     def error_estimate(self) -> Floats:
@@ -158,7 +182,7 @@ class Solution:
         return [space.from_flat(flat) for _, flat in traced]
 
     def write(self, path: FilePath) -> None:
-        """Writes the mesh and the result as a .vtu file, with the arrays u, reached, gradient, source and f."""
+        """Writes the mesh and the result as a .vtu file, with the arrays u, reached, gradient, source, f and carried."""
         name = file_name(path)
         if not name.lower().endswith(b".vtu"):
             raise InputError(
@@ -183,7 +207,7 @@ class Solution:
             "reached": reached.astype(np.uint8),
             "gradient": self._result.gradient().reshape(-1, 3),
             "source": self.source,
-        }
+        } | ({} if self.carried is None else {"carried": self.carried})
 
     def __repr__(self) -> str:
         return f"<eikomesh.Solution by {self.scheme} on {len(self.u)} nodes>"

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import os
-from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,8 @@ from . import _native
 from ._arguments import Floats, encoded, floats, instance, number, optional_number, whole_number
 from ._errors import InputError
 from ._fields import Field
-from ._medium import Fibres, Matrix, OnSurface, fibre_arrays, native_medium
+from ._gradients import Derivative, GivenFields, Unknown
+from ._medium import Fibres, Matrix, OnSurface, Vector, fibre_arrays, native_medium
 from ._mesh import Mesh
 from ._solution import Solution
 from ._sources import Sources, native_sources
@@ -33,6 +35,7 @@ def native_options(
     max_value: float = math.inf,
     step: float | None = None,
     scale: float | None = None,
+    reflect: str | int | None = None,
 ) -> _native.SolverOptions:
     if (step is not None or scale is not None) and scheme != "festa-falcone":
         raise InputError("step and scale apply only to scheme='festa-falcone'")
@@ -42,6 +45,7 @@ def native_options(
         number(max_value, "max_value"),
         optional_number(step, "step"),
         optional_number(scale, "scale"),
+        None if reflect is None else encoded(str(reflect), "reflect"),
     )
 
 
@@ -70,6 +74,10 @@ class Solver:
         on_surface: What a tensor means where it leaves the plane of a triangle. "project" takes its shadow, and
             "restrict" keeps paths in the sheet at their cost in space. Unless it is given, it is "project", with a
             warning if the choice matters.
+        drift: A wind or a current, as a field for each coordinate, or an array with a row for each cell or node, or its
+            name. It must be slower than travel against it.
+        reflect: The name of an interface or of a group of facets. u is then the time of the wave that goes there and
+            returns on the sources' side.
         scheme: "auto" is "second-order", unless sigma lacks full rank over a region: then it is "festa-falcone".
         tolerance: For festa-falcone, a bound on the residual. Otherwise the relative change too small to pass on.
         max_value: The front stops at this u, and nodes beyond it are unreached.
@@ -88,6 +96,8 @@ class Solver:
         tensor: Matrix | None = None,
         fibres: Fibres | None = None,
         on_surface: OnSurface | None = None,
+        drift: Vector | None = None,
+        reflect: str | int | None = None,
         scheme: Scheme = "auto",
         tolerance: float | None = None,
         max_value: float = math.inf,
@@ -99,16 +109,19 @@ class Solver:
         self._threads = thread_count(threads)
         self._native = _native.Solver(
             mesh._native,
-            native_medium(mesh, f, speed, sigma, tensor, fibres, on_surface),
-            native_options(scheme, tolerance, max_value, step, scale),
+            native_medium(mesh, f, speed, sigma, tensor, fibres, on_surface, drift),
+            native_options(scheme, tolerance, max_value, step, scale, reflect),
             self._threads,
         )
         self._fibres = [] if fibres is None else fibre_arrays(fibres, mesh)
+        fields = {"f": f, "speed": speed, "sigma": sigma, "tensor": tensor, "fibres": fibres, "drift": drift}
+        self._given = GivenFields({k: v for k, v in fields.items() if v is not None}, self._native.rate())
 
     @staticmethod
     def _wrap(native: _native.Solver, mesh: Mesh, fibres: list[bytes]) -> Solver:
         solver = Solver.__new__(Solver)
         solver._native, solver._mesh, solver._threads, solver._fibres = native, mesh, 0, fibres
+        solver._given = GivenFields({native.rate(): None}, native.rate())
         return solver
 
     def solve(
@@ -155,18 +168,27 @@ class Solver:
         return self._native.table(starts, ends, self._thread_count(threads)).reshape(len(starts), len(ends))
 
     def linearize(
-        self, sources: Sources, receivers: ArrayLike, *, threads: int | None = None
+        self, sources: Sources, receivers: ArrayLike, *, derivative: Derivative = "ray", threads: int | None = None
     ) -> tuple[Floats, csr_array]:
-        """`table`, and its Jacobian: d time / d f along the rays, as a SciPy sparse array.
+        """`table`, and its Jacobian as a SciPy sparse array, with a row for each of `times.ravel()`.
 
-        The Jacobian has a row for each of `times.ravel()` and a column for each cell. A time without a path has an
-        empty row.
+        A time without a path has an empty row.
+
+        Args:
+            sources: The sources.
+            receivers: A row for each receiver.
+            derivative: "ray" is d time / d f along the rays, with a column for each cell. "scheme" is the derivative of
+                the computed times by f or the speed, with a column for each of its cells, nodes or pixels.
+            threads: At most so many threads work on it.
         """
         from scipy.sparse import csr_array
 
         starts, ends = self._survey(sources, receivers)
-        times, *parts = self._native.jacobian(starts, ends, self._thread_count(threads))
-        return times.reshape(len(starts), len(ends)), csr_array(tuple(parts), shape=(len(times), len(self._mesh.cells)))
+        kind = encoded(derivative, "derivative")
+        times, width, values, columns, rows = self._native.jacobian(starts, ends, kind, self._thread_count(threads))
+        if derivative == "scheme":
+            values *= self._given.rate_sign
+        return times.reshape(len(starts), len(ends)), csr_array((values, columns, rows), shape=(len(times), width))
 
     def misfit(
         self,
@@ -175,18 +197,36 @@ class Solver:
         observed: ArrayLike,
         weights: ArrayLike | None = None,
         *,
+        derivative: Derivative = "ray",
+        by: Unknown | Sequence[Unknown] | None = None,
         threads: int | None = None,
-    ) -> tuple[float, Floats]:
-        """Half the sum of weights * (times - observed) ** 2, and its derivative by f in each cell.
+    ) -> tuple[float, Any]:
+        """Half the sum of weights * (times - observed) ** 2, and its gradient. No Jacobian is formed.
 
-        No Jacobian is formed. `observed` and `weights` are shaped like the table. A pair whose observation is NaN, or
-        whose weight is 0, is left out.
+        Args:
+            sources: The sources.
+            receivers: A row for each receiver.
+            observed: Shaped like the table. A pair whose observation is NaN is left out.
+            weights: Likewise. A pair whose weight is 0 is left out.
+            derivative: As for `linearize`. With "scheme", each gradient has the shape in which its field was given,
+                but a number or a function for f or the speed counts as given on the cells.
+            by: With "scheme", what the gradient is by: the name of a field of the solver, "sources" for the places of
+                point sources, or "g" for their start values. A list of names gives a dict. By default f or the speed.
+            threads: At most so many threads work on it.
         """
         starts, ends = self._survey(sources, receivers)
         shape = len(starts), len(ends)
         times = table_of(observed, "observed", shape, allow_nan=True)
         factors = np.empty(0) if weights is None else table_of(weights, "weights", shape)
-        return self._native.misfit(starts, ends, times, factors, self._thread_count(threads))
+        if by is not None and derivative != "scheme":
+            raise InputError("by applies only to derivative='scheme'; the ray's derivative is by f")
+        names = [self._given.rate_name] if by is None else self._given.check(by)
+        kind, wanted = encoded(derivative, "derivative"), self._given.wanted(names)
+        parts = self._native.misfit(starts, ends, times, factors, kind, wanted, self._thread_count(threads))
+        if derivative == "ray":
+            return parts[0], parts[1]
+        gradients = {name: self._given.gradient(name, parts, self._mesh) for name in names}
+        return parts[0], gradients[names[0]] if by is None or isinstance(by, str) else gradients
 
     def _thread_count(self, threads: int | None) -> int:
         return thread_count(threads) or self._threads
@@ -202,6 +242,8 @@ class SolverArguments(TypedDict, total=False):
     tensor: Matrix | None
     fibres: Fibres | None
     on_surface: OnSurface | None
+    drift: Vector | None
+    reflect: str | int | None
     scheme: Scheme
     tolerance: float | None
     max_value: float
@@ -222,7 +264,7 @@ def solve(
     """Solves |sigma^T grad u| = f once, firing all the sources together. Each is a `Source` or a point.
 
     With `accuracy`, the mesh is refined until the estimated error is at most that; see `Solver.solve`. The further
-    arguments are those of `Solver`: f or speed; sigma, tensor or fibres; on_surface; scheme, tolerance, max_value,
-    step, scale and threads.
+    arguments are those of `Solver`: f or speed; sigma, tensor or fibres; on_surface, drift and reflect; scheme,
+    tolerance, max_value, step, scale and threads.
     """
     return Solver(mesh, **arguments).solve(sources, accuracy=accuracy, at=at, max_nodes=max_nodes)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import encoded, floats, is_list, listed, whole_number, whole_numbers
+from ._arguments import encoded, flag, floats, is_list, listed, whole_number, whole_numbers
 from ._errors import InputError
 from ._fields import Field
 from ._mesh import Mesh
@@ -18,6 +18,8 @@ from ._mesh_fields import field
 
 class Source:
     """A place where u starts, with the field g as its value there. The static methods make each kind.
+
+    The values of the field `carry` on it travel unchanged along the paths, into `Solution.carried`.
 
     A source belongs to no mesh, so its arguments are checked when it is used.
     """
@@ -28,41 +30,46 @@ class Source:
         raise TypeError("make a source with Source.point, polyline, level_set, nodes, group or boundary")
 
     @staticmethod
-    def _placed_by(place: Callable[[Mesh, str], _native.Source]) -> Source:
+    def _placed_by(place: Callable[[Mesh, str], _native.Source], carry: Field | None = None) -> Source:
+        def place_and_load(mesh: Mesh, name: str) -> _native.Source:
+            native = place(mesh, name)
+            return native if carry is None else native.carrying(field(carry, f"{name}.carry", mesh))
+
         source = Source.__new__(Source)
-        source._place = place
+        source._place = place_and_load
         return source
 
     @staticmethod
-    def point(point: ArrayLike, g: Field = 0.0) -> Source:
+    def point(point: ArrayLike, g: Field = 0.0, *, carry: Field | None = None) -> Source:
         """Anywhere in the mesh, not only at a node. A point near a surface is projected onto it."""
 
         def place(mesh: Mesh, name: str) -> _native.Source:
             position = mesh._space.points(point, name, 1).tolist()
             return _native.Source.point(position, field(g, f"{name}.g", mesh))
 
-        return Source._placed_by(place)
+        return Source._placed_by(place, carry)
 
     @staticmethod
-    def polyline(points: ArrayLike, g: Field = 0.0) -> Source:
+    def polyline(points: ArrayLike, g: Field = 0.0, *, carry: Field | None = None) -> Source:
         """The part of a polyline that lies in the mesh, which need not follow it."""
 
         def place(mesh: Mesh, name: str) -> _native.Source:
             return _native.Source.polyline(mesh._space.points(points, f"{name}.points"), field(g, f"{name}.g", mesh))
 
-        return Source._placed_by(place)
+        return Source._placed_by(place, carry)
 
     @staticmethod
-    def level_set(level_set: Field, g: Field = 0.0) -> Source:
-        """Where a field changes sign. The front leaves on both sides."""
+    def level_set(level_set: Field, g: Field = 0.0, *, signed: bool = False, carry: Field | None = None) -> Source:
+        """Where a field changes sign. The front leaves on both sides. If `signed`, u is negative where the field is."""
 
         def place(mesh: Mesh, name: str) -> _native.Source:
-            return _native.Source.level_set(field(level_set, f"{name}.level_set", mesh), field(g, f"{name}.g", mesh))
+            zeros = field(level_set, f"{name}.level_set", mesh)
+            return _native.Source.level_set(zeros, field(g, f"{name}.g", mesh), flag(signed, f"{name}.signed"))
 
-        return Source._placed_by(place)
+        return Source._placed_by(place, carry)
 
     @staticmethod
-    def nodes(nodes: ArrayLike, g: ArrayLike = 0.0) -> Source:
+    def nodes(nodes: ArrayLike, g: ArrayLike = 0.0, *, carry: Field | None = None) -> Source:
         """Separate nodes, by number. Here g is one number, or one for each of these nodes."""
 
         def place(mesh: Mesh, name: str) -> _native.Source:
@@ -79,10 +86,10 @@ class Source:
             np.minimum.at(everywhere, chosen.ravel(), values)
             return _native.Source.nodes(chosen, _native.Field.per_node(everywhere))
 
-        return Source._placed_by(place)
+        return Source._placed_by(place, carry)
 
     @staticmethod
-    def group(group: str | int, g: Field = 0.0, *, dimension: int | None = None) -> Source:
+    def group(group: str | int, g: Field = 0.0, *, dimension: int | None = None, carry: Field | None = None) -> Source:
         """A physical group or a region, by name or number. `dimension` chooses among groups that share a number."""
 
         def place(mesh: Mesh, name: str) -> _native.Source:
@@ -90,17 +97,17 @@ class Source:
             title = encoded(str(group), f"{name}.group")
             return _native.Source.group(mesh._native, title, field(g, f"{name}.g", mesh), lowest, highest)
 
-        return Source._placed_by(place)
+        return Source._placed_by(place, carry)
 
     @staticmethod
-    def boundary(g: Field = 0.0, *, where: Field | None = None) -> Source:
+    def boundary(g: Field = 0.0, *, where: Field | None = None, carry: Field | None = None) -> Source:
         """The whole boundary, or the part where the field `where` is true. Boundary without data is a wall."""
 
         def place(mesh: Mesh, name: str) -> _native.Source:
             part = None if where is None else field(where, f"{name}.where", mesh)
             return _native.Source.boundary(mesh._native, field(g, f"{name}.g", mesh), part)
 
-        return Source._placed_by(place)
+        return Source._placed_by(place, carry)
 
 
 Sources: TypeAlias = Source | ArrayLike | Sequence[Source | ArrayLike]

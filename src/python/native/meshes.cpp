@@ -5,6 +5,7 @@
 #include "eikomesh/io/stored_labels.h"
 #include "eikomesh/io/vtk_cells.h"
 #include "eikomesh/mesh/cut.h"
+#include "eikomesh/mesh/groups.h"
 #include "eikomesh/mesh/subdivide.h"
 #include "eikomesh/mesher/triangulate.h"
 #include "eikomesh/support/message.h"
@@ -110,7 +111,11 @@ Mesh with_curves(const Mesh& mesh, const std::vector<Curve>& interfaces, const s
     Labels labels = mesh.labels();
     const std::vector<Index> added = facets_on_curves(mesh, interfaces, "interfaces", warnings);
     labels.interface_facets.insert(labels.interface_facets.end(), added.begin(), added.end());
-    const Mesh labelled = mesh.with_labels(std::move(labels));
+    Mesh labelled = mesh.with_labels(std::move(labels));
+    for (const Curve& curve : interfaces) {
+      if (!curve.name.empty())
+        labelled = with_facet_group(labelled, curve.name, facets_on_curves(mesh, {curve}, "", nullptr));
+    }
     const std::vector<Index> opened = facets_on_curves(mesh, degeneracies, "degeneracies", warnings);
     return opened.empty() ? labelled : cut(labelled, opened);
   });
@@ -198,11 +203,11 @@ Mesh mesh_domain(Domain domain, std::vector<Curve> interfaces, std::vector<Curve
 void bind_mesher(py::module_& module) {
   py::class_<Curve>(module, "Curve")
       .def_static("polyline",
-                  [](const py::buffer& points, std::optional<double> size) {
-                    return Curve{copy_of<Point>(points), size};
+                  [](const py::buffer& points, std::optional<double> size, const std::string& name) {
+                    return Curve{copy_of<Point>(points), size, name};
                   })
-      .def_static("level_set", [](const Field& field, std::optional<double> size) {
-        return Curve{field, size};
+      .def_static("level_set", [](const Field& field, std::optional<double> size, const std::string& name) {
+        return Curve{field, size, name};
       });
   py::class_<Domain>(module, "Domain")
       .def_static("box",

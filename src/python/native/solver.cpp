@@ -6,7 +6,7 @@
 #include "eikomesh/analysis/sampling.h"
 #include "eikomesh/analysis/sensitivity.h"
 #include "eikomesh/io/vtk_writer.h"
-#include "eikomesh/problem/groups.h"
+#include "eikomesh/mesh/groups.h"
 #include "eikomesh/problem/run.h"
 #include "eikomesh/shading/shading.h"
 #include "python/native/bridge.h"
@@ -19,13 +19,15 @@ using SharedSolution = std::shared_ptr<Solution>;
 using Sources = std::vector<Source>;
 
 SolverOptions solver_options(const std::string& scheme, std::optional<double> tolerance, double max_value,
-                             std::optional<double> step, std::optional<double> scale) {
+                             std::optional<double> step, std::optional<double> scale,
+                             std::optional<std::string> reflect) {
   return {.scheme = scheme_from_name(scheme),
           .tolerance = tolerance,
           .max_value = max_value,
           .step = step,
           .scale = scale,
-          .progress = check_signals};
+          .progress = check_signals,
+          .reflect = std::move(reflect)};
 }
 
 void bind_source(py::module_& module) {
@@ -33,7 +35,15 @@ void bind_source(py::module_& module) {
       .def_static("point", point_source)
       .def_static("polyline",
                   [](const py::buffer& points, const Field& g) { return polyline_source(copy_of<Point>(points), g); })
-      .def_static("level_set", level_set_source)
+      .def_static("level_set",
+                  [](const Field& level_set, const Field& g, bool is_signed) {
+                    return Source{Source::ZeroSet{level_set, is_signed}, g};
+                  })
+      .def("carrying",
+           [](Source source, const Field& carry) {
+             source.carry = carry;
+             return source;
+           })
       .def_static("nodes",
                   [](const py::buffer& nodes, const Field& g) {
                     return Source{Source::Simplices{0, copy_of<Index>(nodes)}, g};
@@ -58,6 +68,7 @@ void bind_medium(py::module_& module) {
       }))
       .def("set_on_surface",
            [](Medium& medium, const std::string& name) { medium.on_surface = on_surface_from_name(name); })
+      .def("set_drift", [](Medium& medium, const std::vector<Field>& drift) { medium.drift = drift; })
       .def("set_sigma", [](Medium& medium, const FieldMatrix& rows) { medium.anisotropy = Sigma{rows}; })
       .def("set_tensor", [](Medium& medium, const FieldMatrix& rows) { medium.anisotropy = Tensor{rows}; })
       .def("set_fibres",
@@ -101,12 +112,38 @@ py::list paths_from(const Solution& solution, const py::buffer& array) {
   return traced;
 }
 
+constexpr Point no_vector{std::numeric_limits<double>::quiet_NaN(), std::numeric_limits<double>::quiet_NaN(),
+                          std::numeric_limits<double>::quiet_NaN()};
+
+py::object gradients_at(const Solution& solution, const py::buffer& array) {
+  auto points = copy_of<Point>(array);
+  without_gil([&] {
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      if (i % 1024 == 0) check_signals(0);
+      points[i] = solution.gradient_at(points[i]).value_or(no_vector);
+    }
+  });
+  return take(std::move(points));
+}
+
+py::object takeoffs_of(const Solution& solution, const py::buffer& array) {
+  auto points = copy_of<Point>(array);
+  const std::vector<Path> paths = without_gil([&] { return trace_in_batches(solution, points); });
+  std::ranges::transform(paths, points.begin(),
+                         [](const Path& path) { return path.takeoff == Point{} ? no_vector : path.takeoff; });
+  return take(std::move(points));
+}
+
 void bind_solution(py::module_& module) {
   py::class_<Solution, SharedSolution>(module, "Solution")
       .def("u", [](const SharedSolution& solution) { return view<double>(solution->u, solution); })
       .def("gradient", [](const SharedSolution& solution) { return view<Point>(solution->gradient, solution); })
       .def("source", [](const SharedSolution& solution) { return view<Index>(solution->source, solution); })
       .def("f", [](const SharedSolution& solution) { return view<double>(solution->f, solution); })
+      .def("carried", [](const SharedSolution& solution) { return view<double>(solution->carried, solution); })
+      .def("incident", [](const Solution& solution) { return std::const_pointer_cast<Solution>(solution.incident); })
+      .def("gradient_at", gradients_at)
+      .def("takeoff", takeoffs_of)
       .def("first_order_share", [](const Solution& solution) { return solution.first_order_share; })
       .def("scheme", [](const Solution& solution) { return scheme_name(solution.scheme); })
       .def("at",
@@ -179,28 +216,43 @@ py::object table_of(const Solver& solver, const Sources& sources, const py::buff
   return times_of(table);
 }
 
-/// The times, then the Jacobian's values, columns and row starts.
-py::tuple jacobian_of(const Solver& solver, const Sources& sources, const py::buffer& array, int threads) {
+/// The times, the number of columns, then the Jacobian's values, columns and row starts.
+py::tuple jacobian_of(const Solver& solver, const Sources& sources, const py::buffer& array,
+                      const std::string& derivative, int threads) {
   const auto receivers = copy_of<Point>(array);
-  LinearizedTable result = on_threads(threads, [&] { return linearize(solver, sources, receivers); });
+  LinearizedTable result = on_threads(
+      threads, [&] { return linearize(solver, sources, receivers, {.derivative = derivative_from_name(derivative)}); });
   const auto matrix = std::make_shared<Jacobian>();
   matrix->swap(result.jacobian);
   matrix->makeCompressed();
   const auto entries = static_cast<std::size_t>(matrix->nonZeros());
   const auto rows = static_cast<std::size_t>(matrix->rows());
-  return py::make_tuple(times_of(result.table), view<double>({matrix->valuePtr(), entries}, matrix, true),
+  return py::make_tuple(times_of(result.table), matrix->cols(),
+                        view<double>({matrix->valuePtr(), entries}, matrix, true),
                         view<int>({matrix->innerIndexPtr(), entries}, matrix, true),
                         view<int>({matrix->outerIndexPtr(), rows + 1}, matrix, true));
 }
 
+py::list arrays_of(std::vector<std::vector<double>> fields) {
+  py::list arrays;
+  for (std::vector<double>& field : fields) arrays.append(take(std::move(field)));
+  return arrays;
+}
+
+/// The value, then its derivatives by the rate, the anisotropy, the drift, the sources' places and their g.
 py::tuple misfit_of(const Solver& solver, const Sources& sources, const py::buffer& array, const py::buffer& observed,
-                    const py::buffer& weights, int threads) {
+                    const py::buffer& weights, const std::string& derivative, const std::array<bool, 4>& wanted,
+                    int threads) {
   const auto receivers = copy_of<Point>(array);
   const auto times = copy_of<double>(observed);
   const auto factors = copy_of<double>(weights);
-  Misfit result = on_threads(threads, [&] { return misfit(solver, sources, receivers, times, factors); });
+  const TableOptions options{.derivative = derivative_from_name(derivative),
+                             .unknowns = {wanted[0], wanted[1], wanted[2], wanted[3]}};
+  Misfit result = on_threads(threads, [&] { return misfit(solver, sources, receivers, times, factors, options); });
   issue(result.table.warnings);
-  return py::make_tuple(result.value, take(std::move(result.gradient)));
+  return py::make_tuple(result.value, take(std::move(result.gradient)), arrays_of(std::move(result.by_anisotropy)),
+                        arrays_of(std::move(result.by_drift)), take(std::move(result.by_places)),
+                        take(std::move(result.by_start_values)));
 }
 
 py::list receivers_of(const Problem& problem) {
@@ -267,7 +319,8 @@ void bind_solver(py::module_& module) {
       .def("adapt", solve_adaptively)
       .def("table", table_of)
       .def("jacobian", jacobian_of)
-      .def("misfit", misfit_of);
+      .def("misfit", misfit_of)
+      .def("rate", [](const Solver& solver) { return jacobian_layout(solver, Derivative::scheme).field; });
   bind_problem(module);
   module.def("shape_from_shading", heights_from);
   module.def("read_raster", [](const std::string& path, const std::variant<std::monostate, int, std::string>& band,

@@ -42,16 +42,16 @@ double ControlSearch::deflection(Index cell, int one, int other) {
 }
 
 template <std::size_t N>
-void ControlSearch::add_target(const Site& from, Index cell, const Mat<3>& slowness,
-                               const std::array<int, N>& corners) {
+void ControlSearch::add_target(const Site& from, Index cell, const LocalCost& cost, const std::array<int, N>& corners) {
   const auto nodes = terrain_.mesh().cell(cell);
   Corners<N> offsets;
   Scalars<N> u;
   bool whole = true;
   double width = 0;
   for (std::size_t i = 0; i < N; ++i) {
-    offsets[i] = slowness * (to_vec(terrain_.mesh().point(nodes[corners[i]])) - to_vec(from.point));
-    u[i] = solution_.u[nodes[corners[i]]];
+    const Vec<3> offset = to_vec(terrain_.mesh().point(nodes[corners[i]])) - to_vec(from.point);
+    offsets[i] = cost.slowness * offset;
+    u[i] = solution_.u[nodes[corners[i]]] - cost.one_form.dot(offset);
     whole = whole && u[i] < infinity;
     for (std::size_t j = 0; j < i; ++j) {
       whole = whole && solution_.reader->initial().may_interpolate(nodes[corners[i]], nodes[corners[j]]);
@@ -65,7 +65,7 @@ void ControlSearch::add_target(const Site& from, Index cell, const Mat<3>& slown
     std::ranges::copy(best.weights, target.weights.begin());
     if (best.value < infinity) targets_.push_back(target);
   } else if constexpr (N > 1) {
-    for (std::size_t k = 0; k < N; ++k) add_target(from, cell, slowness, without(corners, k));
+    for (std::size_t k = 0; k < N; ++k) add_target(from, cell, cost, without(corners, k));
   }
 }
 
@@ -96,12 +96,15 @@ ControlStep ControlSearch::step_to(const Site& from, const Target& target) {
 
     Weights middle = terrain_.weights_in(target.cell, from);
     for (int k = 0; k < 4; ++k) middle[k] = (middle[k] + end.weights[k]) / 2;
-    const Mat<3> slowness = terrain_.slowness(target.cell, middle);
+    const LocalCost cost = terrain_.local_cost(target.cell, middle);
+    Scalars<N> tangent = face.tangent(weights);
     Corners<N> offsets;
     for (std::size_t i = 0; i < N; ++i) {
-      offsets[i] = slowness * (to_vec(mesh.point(nodes[target.corners[i]])) - to_vec(from.point));
+      const Vec<3> offset = to_vec(mesh.point(nodes[target.corners[i]])) - to_vec(from.point);
+      offsets[i] = cost.slowness * offset;
+      tangent[i] -= cost.one_form.dot(offset);
     }
-    const SimplexOptimum<N> next = cheapest_point(offsets, face.tangent(weights));
+    const SimplexOptimum<N> next = cheapest_point(offsets, tangent);
     if (!(next.value < infinity) || next.weights == weights) break;
     weights = next.weights;
   }
@@ -113,13 +116,13 @@ ControlStep ControlSearch::best_step(const Site& from, double level) {
   const double share = 1.0 / mesh.nodes_per_cell();
   targets_.clear();
   terrain_.for_each_cell_at(from, [&](Index cell) {
-    const Mat<3> slowness = terrain_.slowness(cell, {share, share, share, share});
+    const LocalCost cost = terrain_.local_cost(cell, {share, share, share, share});
     for (int k = 0; k < mesh.nodes_per_cell(); ++k) {
       if (from.weight_of(mesh.cell(cell)[k]) == 0) continue;
       if (mesh.dimension() == 2) {
-        add_target(from, cell, slowness, without(std::array{0, 1, 2}, k));
+        add_target(from, cell, cost, without(std::array{0, 1, 2}, k));
       } else {
-        add_target(from, cell, slowness, without(std::array{0, 1, 2, 3}, k));
+        add_target(from, cell, cost, without(std::array{0, 1, 2, 3}, k));
       }
     }
   });

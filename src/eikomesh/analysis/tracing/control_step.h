@@ -41,7 +41,7 @@ class ControlSearch {
   };
 
   template <std::size_t N>
-  void add_target(const Site& from, Index cell, const Mat<3>& slowness, const std::array<int, N>& corners);
+  void add_target(const Site& from, Index cell, const LocalCost& cost, const std::array<int, N>& corners);
   template <std::size_t N>
   ControlStep step_to(const Site& from, const Target& target);
   double deflection(Index cell, int one, int other);

@@ -80,7 +80,7 @@ class Descent {
     terrain_.for_each_cell_at(site, [&](Index cell) {
       for (const SourcePiece* piece : initial_.pieces_near(cell)) {
         if (std::ranges::any_of(feet, [&](const auto& known) { return known.second == piece; })) continue;
-        const RayFoot foot = ray_foot(*piece, site.point, terrain_.slowness(cell, terrain_.weights_in(cell, site)));
+        const RayFoot foot = ray_foot(*piece, site.point, terrain_.local_cost(cell, terrain_.weights_in(cell, site)));
         if (foot.estimate < infinity) feet.emplace_back(foot, piece);
       }
     });

@@ -79,13 +79,15 @@ class BendModel {
     const Site& bend = out.from;
     const auto slowness_in = [&](Index cell) { return terrain.slowness(cell, terrain.weights_in(cell, bend)); };
     slowness_ = {slowness_in(in.moves.back().cell), slowness_in(out.moves.front().cell)};
+    const auto one_form_in = [&](Index cell) { return terrain.one_form(cell, terrain.weights_in(cell, bend)); };
+    drift_jump_ = one_form_in(out.moves.front().cell) - one_form_in(in.moves.back().cell);
     arms_[0] = slowness_[0] * (to_vec(bend.point) - to_vec(in.from.point));
     arms_[1] = slowness_[1] * (to_vec(bend.point) - to_vec(out.end().point));
   }
 
   double saving(const Vec<3>& shift) const {
     return arms_[0].norm() + arms_[1].norm() - (arms_[0] + slowness_[0] * shift).norm() -
-           (arms_[1] + slowness_[1] * shift).norm();
+           (arms_[1] + slowness_[1] * shift).norm() - drift_jump_.dot(shift);
   }
 
   /// The best fraction of a shift, and 0 unless that saves something.
@@ -94,7 +96,9 @@ class BendModel {
     const auto falls_at = [&](double t) {
       const Vec<3> first = arms_[0] + t * rates[0];
       const Vec<3> second = arms_[1] + t * rates[1];
-      return first.dot(rates[0]) * second.norm() + second.dot(rates[1]) * first.norm() < 0;
+      return first.dot(rates[0]) * second.norm() + second.dot(rates[1]) * first.norm() +
+                 drift_jump_.dot(shift) * first.norm() * second.norm() <
+             0;
     };
     double low = 1e-3;
     double high = 1;
@@ -107,6 +111,7 @@ class BendModel {
  private:
   std::array<Mat<3>, 2> slowness_;
   std::array<Vec<3>, 2> arms_;
+  Vec<3> drift_jump_;  ///< Of the one-form.
 };
 
 /// Has two legs meet at another site, if that makes them cheaper.

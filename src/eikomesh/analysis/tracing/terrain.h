@@ -80,6 +80,11 @@ class Terrain {
 
   /// S^-1 at a place in a cell.
   Mat<3> slowness(Index cell, const Weights& weights) const;
+  Vec<3> one_form(Index cell, const Weights& weights) const { return discretisation_.medium.one_form(cell, weights); }
+  LocalCost local_cost(Index cell, const Weights& weights) const {
+    return {slowness(cell, weights), one_form(cell, weights)};
+  }
+
   /// Whether the medium differs between two cells at a site that both hold.
   bool jumps_at(const Site& site, Index one, Index other) const;
 

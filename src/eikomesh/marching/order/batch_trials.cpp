@@ -151,7 +151,7 @@ class BatchTrials {
         __builtin_prefetch(&states_[task.cell->nodes[arrangements<Dim>[task.visited].corners[k]]].key);
     }
     for (const auto [cell, number, visited] : tasks_of(1)) {
-      if (cell->is_steep) [[unlikely]] {
+      if (!cell->lengths_are_costs()) [[unlikely]] {
         newcomers = step_singly({cell, number, visited}, newcomers);
         continue;
       }
@@ -184,7 +184,7 @@ class BatchTrials {
         // One corner was stepped in the bucket, and so is at no source. It takes two to bar an edge.
         const bool may_be_barred =
             N == 3 && (states_[cell.nodes[corners[0]]].is_at_source || states_[cell.nodes[corners[1]]].is_at_source);
-        if (cell.is_barred || cell.is_steep || may_be_barred) [[unlikely]] {
+        if (cell.is_barred || !cell.lengths_are_costs() || may_be_barred) [[unlikely]] {
           newcomers = step_singly(task, newcomers);
           continue;
         }

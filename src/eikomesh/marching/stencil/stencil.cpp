@@ -87,6 +87,14 @@ void mark_steep(const SampledMedium& medium, Index number, StencilCell<Dim>& cel
   cell.rise = 0;
 }
 
+/// Downstream, even an acute angle may let a later node lower an earlier one.
+template <int Dim>
+void mark_drift(StencilCell<Dim>& cell) {
+  cell.has_drift = true;
+  cell.obtuse = cell.targets;
+  cell.rise = 0;
+}
+
 /// They need a flat mesh and a constant medium. One that is continuous but not uniform is rarely constant anywhere.
 bool may_have_sight_lines(const Discretisation& discretisation) {
   const SampledMedium& medium = discretisation.medium;
@@ -111,6 +119,7 @@ Stencil<Dim>::Stencil(const Discretisation& discretisation)
       mesh_cell_count_(discretisation.mesh.cell_count()),
       nodes_are_samples_(medium_.is_sampled_at_nodes()),
       has_sight_lines_(may_have_sight_lines(discretisation)),
+      cut_normals_(cut_normals_by_cell(discretisation.mesh, medium_)),
       rough_(discretisation.mesh.node_count(), false),
       on_interface_(rough_.size(), false),
       unresolved_(rough_.size(), false),
@@ -118,7 +127,7 @@ Stencil<Dim>::Stencil(const Discretisation& discretisation)
   for (Index node = 0; !nodes_are_samples_ && node < discretisation.mesh.node_count(); ++node) {
     if (!medium_.has_one_sample_at(node)) note_roughness(node);
   }
-  const CutNormals cut_normals = cut_normals_by_cell(discretisation.mesh, medium_);
+
   if (Dim == 2 && !medium_.is_isotropic()) topology_.tabulate_neighbours();
   const std::vector<bool> steep = steep_cells(discretisation.mesh, medium_);
   for (Index cell = 0; !medium_.is_isotropic() && cell < std::ssize(steep); ++cell) {
@@ -130,7 +139,7 @@ Stencil<Dim>::Stencil(const Discretisation& discretisation)
     if (medium_.is_isotropic()) {
       measure_isotropic_cells(discretisation, first, cells);
     } else {
-      measure_anisotropic_cells(discretisation, cut_normals, first, cells);
+      measure_anisotropic_cells(discretisation, cut_normals_, first, cells);
     }
     // In a loop of its own, the processor overlaps the quotients of several cells.
     for (StencilCell<Dim>& cell : cells) cell.measure_angles();
@@ -145,6 +154,23 @@ Stencil<Dim>::Stencil(const Discretisation& discretisation)
   if (medium_.is_isotropic()) return;
   for (const StencilCell<Dim>& cell : mesh_cells_.items()) note_twist(cell);
   for (const StencilCell<Dim>& cell : wide_cells_) note_twist(cell);
+  if (!medium_.has_drift()) return;
+  std::ranges::for_each(mesh_cells_.items(), mark_drift<Dim>);
+  std::ranges::for_each(wide_cells_, mark_drift<Dim>);
+}
+
+template <int Dim>
+void Stencil<Dim>::remeasure(const Discretisation& discretisation, Index number) {
+  StencilCell<Dim>& own = is_wide(number) ? wide_cells_[number - mesh_cell_count_] : mesh_cells_[number];
+  if (own.is_steep) return;
+  std::array<Index, Dim + 1> corner_samples;
+  for (int k = 0; k <= Dim; ++k) corner_samples[k] = sample(number, k);
+  const auto on_cut = cut_normals_.find(number);
+  StencilCell<Dim> measured = own;
+  measure_costs<Dim>(discretisation, corner_samples,
+                     {is_wide(number), on_cut != cut_normals_.end() ? &on_cut->second : nullptr, unfolded(number)},
+                     measured);
+  own.lengths = measured.lengths;
 }
 
 template <int Dim>

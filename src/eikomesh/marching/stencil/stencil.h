@@ -2,9 +2,11 @@
 
 #include <vector>
 
+#include <map>
 #include "eikomesh/discretisation/discretisation.h"
 #include "eikomesh/marching/stencil/stencil_cell.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/scheme/drift_gauge.h"
 #include "eikomesh/scheme/midpoint_rule.h"
 #include "eikomesh/support/large_array.h"
 
@@ -77,6 +79,30 @@ class Stencil {
     return own;
   }
 
+  Vec<3> one_form(Index number, int corner) const {
+    const Vec<3> own = medium_.velocities().one_form(sample(number, corner));
+    return corner > 0 && unfolded(number) != nullptr ? Vec<3>((*unfolded(number))[corner - 1].rotation * own) : own;
+  }
+
+  /// For some corners of a cell, and a target with this one-form.
+  template <std::size_t N>
+  DriftGauge<N> gauge(Index number, const std::array<int, N>& corners, const Vec<3>& target,
+                      const Vec<3>& at_target) const {
+    DriftGauge<N> result{.at_target = at_target, .target = target};
+    for (std::size_t k = 0; k < N; ++k) {
+      result.edges[k] = target - place(number, corners[k]);
+      result.one_forms[k] = one_form(number, corners[k]);
+    }
+    return result;
+  }
+
+  [[gnu::noinline]] DriftGauge<Dim> gauge(const Facet<Dim>& facet) const {
+    return gauge(facet.number, facet.corners, place(facet.number, facet.target), one_form(facet.number, facet.target));
+  }
+
+  /// Measures a cell's lengths again, after the medium was nudged.
+  void remeasure(const Discretisation& discretisation, Index number);
+
   Vec<3> edge_to_target(const Facet<Dim>& facet, int k) const {
     return place(facet.number, facet.target) - place(facet.number, facet.corners[k]);
   }
@@ -131,6 +157,7 @@ class Stencil {
   bool nodes_are_samples_;
   bool has_sight_lines_;
   bool has_unresolved_nodes_ = false;
+  std::map<Index, Vec<3>> cut_normals_;  ///< Of the cells with a facet on Sigma_0.
   std::vector<bool> rough_;
   std::vector<bool> on_interface_;
   std::vector<bool> unresolved_;

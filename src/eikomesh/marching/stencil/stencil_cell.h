@@ -20,6 +20,7 @@ struct StencilCell {
   bool is_barred : 1 = false;   ///< It is no true triangle, so u is not interpolated and steps follow its edges.
   bool is_twisted : 1 = false;  ///< The anisotropy turns too fast here for a second-order step.
   bool is_steep : 1 = false;    ///< Its lengths only bound the costs from below; see steep_minimum.
+  bool has_drift : 1 = false;   ///< Its lengths leave out the one-form; see DriftGauge.
   std::uint8_t rise = 0;        ///< least_rise, in 128ths of the first length.
   std::array<double, corners * Dim / 2> lengths{};
 
@@ -29,6 +30,7 @@ struct StencilCell {
   }
 
   double length(int i, int j) const { return lengths[edge(i, j)]; }
+  bool lengths_are_costs() const { return !is_steep && !has_drift; }
   bool updates(int corner) const { return (targets >> corner & 1) != 0; }
   bool is_obtuse_at(int corner) const { return (obtuse >> corner & 1) != 0; }
 

@@ -12,17 +12,17 @@ namespace eikomesh {
 namespace {
 
 template <std::size_t N>
-Corners<N> corners_in_ball(const Mesh& mesh, Index cell, Index node, const Mat<3>& to_ball) {
+Corners<N> corners_in_ball(const Mesh& mesh, Index cell, Index node, const ReachableSets::ToBall& to_ball) {
   Corners<N> corners;
   for (std::size_t k = 0; k < N; ++k) {
-    corners[k] = to_ball * (to_vec(mesh.point(mesh.cell(cell)[k])) - to_vec(mesh.point(node)));
+    corners[k] = to_ball.matrix * (to_vec(mesh.point(mesh.cell(cell)[k])) - to_vec(mesh.point(node)) - to_ball.centre);
   }
   return corners;
 }
 
 template <std::size_t N>
-void raise_foot(const Mesh& mesh, Index cell, Index node, const Mat<3>& to_ball, std::span<const double> values,
-                ReachableSets::Foot& foot) {
+void raise_foot(const Mesh& mesh, Index cell, Index node, const ReachableSets::ToBall& to_ball,
+                std::span<const double> values, ReachableSets::Foot& foot) {
   Scalars<N> at_corners;
   for (std::size_t k = 0; k < N; ++k) at_corners[k] = values[mesh.cell(cell)[k]];
   if (std::ranges::max(at_corners) <= foot.value) return;
@@ -34,10 +34,11 @@ void raise_foot(const Mesh& mesh, Index cell, Index node, const Mat<3>& to_ball,
 
 /// Whether a walk from the node gets to the cell's nearest point.
 template <std::size_t N>
-bool is_in_sight(const Discretisation& discretisation, Index node, Index cell, const Mat<3>& to_ball) {
+bool is_in_sight(const Discretisation& discretisation, Index node, Index cell, const ReachableSets::ToBall& to_ball) {
   const Mesh& mesh = discretisation.mesh;
   const auto nearest = cheapest_point(corners_in_ball<N>(mesh, cell, node, to_ball));
-  const Vec<3> step = blend(corners_in_ball<N>(mesh, cell, node, Mat<3>::Identity()), nearest.weights);
+  const Vec<3> step =
+      blend(corners_in_ball<N>(mesh, cell, node, {Mat<3>::Identity(), Vec<3>::Zero()}), nearest.weights);
   if (step.isZero(0)) return std::ranges::count(mesh.cell(cell), node) > 0;
   const auto end = discretisation.locator.walk(discretisation.locator.at_node(node), to_point(step));
   return end.fraction == 1 && touches(mesh, end.location, cell);
@@ -76,16 +77,18 @@ ReachableSets::ReachableSets(const Discretisation& discretisation, double step)
   }
 }
 
-Mat<3> ReachableSets::to_ball(Index node) const {
+ReachableSets::ToBall ReachableSets::to_ball(Index node) const {
   const Velocities& velocities = discretisation_.medium.velocities();
-  if (velocities.is_isotropic()) return Mat<3>::Identity() / (step_ * velocities.speed(samples_[node]));
-  return slowness_matrix(velocities.matrix(samples_[node])) / step_;
+  if (velocities.is_isotropic())
+    return {Mat<3>::Identity() / (step_ * velocities.speed(samples_[node])), Vec<3>::Zero()};
+  const auto [velocity, drift] = navigation_of(velocities.matrix(samples_[node]), velocities.one_form(samples_[node]));
+  return {slowness_matrix(velocity) / step_, -step_ * drift};
 }
 
 template <std::size_t N>
 void ReachableSets::flood(Index node, std::vector<Index>& last_visitor) {
   const Mesh& mesh = discretisation_.mesh;
-  const Mat<3> matrix = to_ball(node);
+  const ToBall ball = to_ball(node);
   const std::size_t first = cells_.size();
   for (const Index cell : mesh.topology().cells_at(node)) {
     if (discretisation_.medium.is_blocked(cell)) continue;
@@ -96,7 +99,7 @@ void ReachableSets::flood(Index node, std::vector<Index>& last_visitor) {
   bool met_a_wall = false;
   for (std::size_t next = first; next < cells_.size(); ++next) {
     const Index cell = cells_[next];
-    const Corners<N> corners = corners_in_ball<N>(mesh, cell, node, matrix);
+    const Corners<N> corners = corners_in_ball<N>(mesh, cell, node, ball);
     for (std::size_t k = 0; k < N; ++k) {
       const Index beyond = mesh.topology().neighbour(cell, static_cast<int>(k));
       if (beyond != no_index && last_visitor[beyond] == node) continue;
@@ -111,7 +114,7 @@ void ReachableSets::flood(Index node, std::vector<Index>& last_visitor) {
   }
   // The flood may have gone round the end of a wall.
   if (!met_a_wall) return;
-  const auto hidden = [&](Index cell) { return !is_in_sight<N>(discretisation_, node, cell, matrix); };
+  const auto hidden = [&](Index cell) { return !is_in_sight<N>(discretisation_, node, cell, ball); };
   const auto others = cells_.begin() + static_cast<std::ptrdiff_t>(first) + own_counts_[node];
   cells_.erase(std::remove_if(others, cells_.end(), hidden), cells_.end());
 }
@@ -121,11 +124,11 @@ ReachableSets::Foot ReachableSets::highest_among(Index node, std::span<const Ind
   Foot foot{floor, {}};
   if (candidates.empty()) return foot;
   const Mesh& mesh = discretisation_.mesh;
-  const Mat<3> matrix = to_ball(node);
+  const ToBall ball = to_ball(node);
   const auto raise = mesh.dimension() == 2 ? raise_foot<3> : raise_foot<4>;
-  if (hint != no_index) raise(mesh, hint, node, matrix, values, foot);
+  if (hint != no_index) raise(mesh, hint, node, ball, values, foot);
   for (const Index cell : candidates) {
-    if (cell != hint) raise(mesh, cell, node, matrix, values, foot);
+    if (cell != hint) raise(mesh, cell, node, ball, values, foot);
   }
   return foot;
 }

@@ -10,6 +10,12 @@ namespace eikomesh {
 /// The foot points x_m - h sigma a / f of each node, for all |a| <= 1: an ellipsoid, less what lies behind walls.
 class ReachableSets {
  public:
+  /// Maps a node's ellipsoid to the unit ball.
+  struct ToBall {
+    Mat<3> matrix;
+    Vec<3> centre;  ///< Of the ellipsoid, from the node.
+  };
+
   struct Foot {
     double value = 0;
     Location location{};
@@ -31,8 +37,7 @@ class ReachableSets {
   Foot highest_own_foot(Index node, std::span<const double> values, double floor, Index hint) const;
 
  private:
-  /// The matrix that maps a node's ellipsoid to the unit ball.
-  Mat<3> to_ball(Index node) const;
+  ToBall to_ball(Index node) const;
   Foot highest_among(Index node, std::span<const Index> candidates, std::span<const double> values, double floor,
                      Index hint) const;
   template <std::size_t N>

@@ -46,17 +46,20 @@ void bound_with(const Discretisation& discretisation, const Stencil<Dim>& stenci
   const auto from_source = [&](Index node) -> Vec<3> {
     return slowness * (to_vec(mesh.point(node)) - to_vec(initial.origin(arrival.source)));
   };
-  const double g = initial.origin_time(arrival.source);
+  const auto start_for = [&](Index node) {
+    const Vec<3> line = to_vec(mesh.point(node)) - to_vec(initial.origin(arrival.source));
+    return initial.origin_time(arrival.source) + stencil.one_form(facet.number, facet.target).dot(line);
+  };
   Scalars<Dim> elapsed;
   Scalars<Dim> straight;
   for (int k = 0; k < Dim; ++k) {
-    elapsed[k] = nodes.states[facet.node(k)].value - g;
+    elapsed[k] = nodes.states[facet.node(k)].value - start_for(facet.node(k));
     straight[k] = from_source(facet.node(k)).norm();
   }
   const std::optional<double> least = least_apparent_slowness(foot, elapsed, straight);
   if (!least) return;
   const Vec<3> ray = from_source(facet.target_node());
-  const double bound = g + *least * ray.norm();
+  const double bound = start_for(facet.target_node()) + *least * ray.norm();
   if (!(arrival.u < bound - threshold::rounding_dip * facet.cell->lengths[0])) return;
   const Vec<3> normal = mesh.is_surface() ? to_vec(cell_normal(mesh, stencil.host(facet.number))) : Vec<3>::Zero();
   arrival.u = bound;

@@ -26,12 +26,14 @@ class JetReader {
             Gradients gradients)
       : discretisation_(discretisation), stencil_(stencil), initial_(initial), gradients_(gradients) {}
 
-  /// For N corners of a stencil cell, with the values `u` there.
+  /// For N corners of a stencil cell, with the values `u` there. Under a drift, those and the result are in a `gauge`.
   template <std::size_t N>
-  FacetJets<N> read(Index number, const std::array<int, N>& corners, const Scalars<N>& u, double contrast) const {
+  FacetJets<N> read(Index number, const std::array<int, N>& corners, const Scalars<N>& u, double contrast,
+                    const DriftGauge<N>* gauge = nullptr) const {
     const StencilCell<Dim>& cell = stencil_.cell(number);
     FacetJets<N> jets{.u = u, .contrast = contrast};
-    jets.origin_time = origin_time(cell.nodes[corners[std::ranges::min_element(u) - u.begin()]]);
+    jets.origin_time =
+        origin_time(gradients_.sources[cell.nodes[corners[std::ranges::min_element(u) - u.begin()]]], gauge);
     std::array<bool, N> holds{};
     for (std::size_t i = 0; i < N; ++i) {
       const Index node = cell.nodes[corners[i]];
@@ -39,7 +41,11 @@ class JetReader {
       jets.contrast = std::max(jets.contrast, least_contrast(node));
       jets.sources[i] = u[i] < infinity ? gradients_.sources[node] : no_index;
       // A front that is continued from an interface has been refracted, and is no cone about its source.
-      jets.origin_times[i] = stencil_.is_on_interface(node) ? -infinity : initial_.origin_time(jets.sources[i]);
+      jets.origin_times[i] = stencil_.is_on_interface(node) ? -infinity : origin_time(jets.sources[i], gauge);
+      if (gauge != nullptr) {
+        const Mat<3> velocity = stencil_.template velocity<Mat<3>>(number, corners[i]);
+        jets.contrast = std::max(jets.contrast, (velocity * (gauge->one_forms[i] - gauge->at_target)).norm());
+      }
     }
     for (std::size_t i = 1; i < N; ++i) {
       for (std::size_t j = 0; j < i; ++j) {
@@ -48,8 +54,8 @@ class JetReader {
         const Index b = cell.nodes[corners[j]];
         const double length = jets.length[i][j] = jets.length[j][i] = cell.length(corners[i], corners[j]);
         const Vec<3> edge = stencil_.place(number, corners[j]) - stencil_.place(number, corners[i]);
-        const double at_a = slope(number, corners[i], corners[j], edge);
-        const double at_b = slope(number, corners[j], corners[i], -edge);
+        const double at_a = slope(number, corners[i], corners[j], edge) + (gauge != nullptr ? gauge->slope(i, j) : 0);
+        const double at_b = slope(number, corners[j], corners[i], -edge) + (gauge != nullptr ? gauge->slope(j, i) : 0);
         double& forth = jets.excess[i][j] = excess(a, b, holds[i], u[j] - u[i], at_a, length, jets.contrast);
         double& back = jets.excess[j][i] = excess(b, a, holds[j], u[i] - u[j], at_b, length, jets.contrast);
         if constexpr (Dim == 3) {
@@ -103,6 +109,12 @@ class JetReader {
 
   /// g at the point source that reached a node, or minus infinity.
   double origin_time(Index node) const { return initial_.origin_time(gradients_.sources[node]); }
+
+  template <std::size_t N>
+  double origin_time(Index source, const DriftGauge<N>* gauge) const {
+    const double g = initial_.origin_time(source);
+    return gauge != nullptr && g > -infinity ? g + gauge->shift_of(initial_.origin(source)) : g;
+  }
 
  private:
   /// An entry of FacetJets::excess.

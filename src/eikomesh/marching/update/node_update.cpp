@@ -82,7 +82,10 @@ Step NodeUpdate<Dim>::take_step(const Facet<Dim>& facet, const SimplexOptimum<Di
     using Rule = MidpointRule<Dim, double, Velocity>;
     const Rule rule(simplex, first_order.weights, !discretisation_.medium.is_constant_in_cells());
     const CostSimplex<Dim> lengths = costs(facet);
-    const FacetJets<Dim> jets = jets_.read(facet.number, facet.corners, lengths.u, rule.contrast());
+    std::optional<DriftGauge<Dim>> gauge;
+    if (facet.cell->has_drift) gauge = stencil_.gauge(facet);
+    const FacetJets<Dim> jets =
+        jets_.read(facet.number, facet.corners, lengths.u, rule.contrast(), gauge ? &*gauge : nullptr);
     const double overhang = overhang_of(lengths, overhang_angle_);
     step = jet_step(rule, jets, first_order.weights, overhang);
     // Near a source the first-order foot is too far off to expand an anisotropic medium about.
@@ -106,6 +109,15 @@ Step NodeUpdate<Dim>::take_steep_step(const Facet<Dim>& facet) const {
   const CostSimplex<Dim> lengths = costs(facet);
   const FacetJets<Dim> jets = jets_.read_steep(facet.number, facet.corners, lengths.u, velocity);
   return finish(facet, steep_jet_step<Dim>(velocity, facet.target, offsets(facet), lengths, jets), true);
+}
+
+template <int Dim>
+double NodeUpdate<Dim>::bend_by_drift(const Facet<Dim>& facet, const Scalars<Dim>& foot, Arrival& arrival) const {
+  const DriftGauge<Dim> gauge = stencil_.gauge(facet);
+  const Mat<3> velocity = stencil_.template velocity<Mat<3>>(facet.number, facet.target);
+  const Vec<3> bent = to_vec(arrival.gradient) + gauge.bend(foot);
+  arrival.gradient = to_point(bent / (velocity * bent).norm());
+  return least_of(costs(facet).u) - jets_.origin_time(arrival.source, &gauge);
 }
 
 /// A path bends around the node that it comes straight from, if that is on a wall or an interface and the ray turns.
@@ -152,7 +164,7 @@ void NodeUpdate<Dim>::search_other_cells(Index node, bool all, Step& best) const
 
 template <int Dim>
 Upwind NodeUpdate<Dim>::upwind_of(Index node, const Step& step) const {
-  Upwind upwind;
+  Upwind upwind{.cell = step.cell, .takes_jets = states_[node].takes_jets, .is_sight_line = step.is_sight_line};
   if (step.is_sight_line) {
     if (step.arrival.pivot != no_index) upwind.add(step.arrival.pivot, 1);
   } else if (step.cell != no_index) {

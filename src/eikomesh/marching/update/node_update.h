@@ -41,6 +41,10 @@ class NodeUpdate {
         simplex.sides[simplex_edge(i, j)] = is_barred ? barred_length : facet.side(i, j);
       }
     }
+    if (facet.cell->has_drift) [[unlikely]] {
+      const DriftGauge<Dim> gauge = stencil_.gauge(facet);
+      for (int i = 0; i < Dim; ++i) simplex.u[i] += gauge.shift(i);
+    }
     return simplex;
   }
 
@@ -76,16 +80,18 @@ class NodeUpdate {
     Arrival& arrival = step.arrival;
     arrival.source = nodes_.sources[facet.node(foot.at_shock ? foot.winner : heaviest)];
     if (!nodes_.pivots.empty()) arrival.pivot = nodes_.pivots[facet.node(heaviest)];
-    if (!takes_jets) return step;
+    if (!takes_jets) return with_drift(facet, step);
 
     arrival.side = stencil_.sample(facet.number, facet.target);
     if (angles_ != nullptr) arrival.cell = stencil_.host(facet.number);
     if (has_bulges_ && !facet.cell->is_steep) add_bulges(discretisation_, stencil_, facet, foot.weights, arrival);
     // The floor keeps nodes from lowering each other without end where their gradients are poor.
     arrival.u = greater(arrival.u, lowest);
-    if (may_dip(foot, lowest - initial_.origin_time(arrival.source)))
+    const double elapsed = facet.cell->has_drift ? bend_by_drift(facet, foot.weights, arrival)
+                                                 : lowest - initial_.origin_time(arrival.source);
+    if (may_dip(foot, elapsed))
       bound_apparent_slowness(discretisation_, stencil_, initial_, nodes_, facet, foot, arrival);
-    return step;
+    return with_drift(facet, step);
   }
 
   // The other facets of a node that takes jets
@@ -129,6 +135,14 @@ class NodeUpdate {
 
   template <typename Velocity>
   Step take_step(const Facet<Dim>& facet, const SimplexOptimum<Dim>& first_order, bool takes_jets) const;
+  /// Turns the gradient by the drift's curl. Returns the facet's least time from the point source, in the gauge.
+  double bend_by_drift(const Facet<Dim>& facet, const Scalars<Dim>& foot, Arrival& arrival) const;
+  /// Takes the gradient back out of the gauge.
+  [[gnu::always_inline]] Step with_drift(const Facet<Dim>& facet, Step step) const {
+    if (facet.cell->has_drift) [[unlikely]]
+      step.arrival.gradient = to_point(to_vec(step.arrival.gradient) + stencil_.one_form(facet.number, facet.target));
+    return step;
+  }
   Step take_steep_step(const Facet<Dim>& facet) const;
   /// From the target to the facet's corners.
   Corners<Dim> offsets(const Facet<Dim>& facet) const {

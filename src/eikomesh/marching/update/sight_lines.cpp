@@ -8,7 +8,7 @@ namespace eikomesh {
 
 namespace {
 
-/// A place on a taut path, relative to the target and in units of cost.
+/// A place on a taut path, relative to the target and in units of cost. Under a drift, u is in the target's gauge.
 struct Pivot {
   Vec<3> place;
   double u;
@@ -20,17 +20,22 @@ struct Pivot {
 
 class TautPaths {
  public:
-  TautPaths(const Mesh& mesh, const InitialFront& initial, const MarchNodes& nodes, Index target,
-            const Mat<3>& slowness, double tolerance)
+  TautPaths(const Mesh& mesh, const InitialFront& initial, const MarchNodes& nodes, Index target, const LocalCost& cost,
+            double tolerance)
       : mesh_(mesh),
         initial_(initial),
         nodes_(nodes),
         target_(to_vec(mesh.point(target))),
-        slowness_(slowness),
+        cost_(cost),
         tolerance_(tolerance) {}
 
+  Pivot at(const Point& point, double u, Index node, Index source) const {
+    const Vec<3> offset = to_vec(point) - target_;
+    return {cost_.slowness * offset, u - cost_.one_form.dot(offset), node, source};
+  }
+
   Pivot at_node(Index node) const {
-    return {slowness_ * (to_vec(mesh_.point(node)) - target_), nodes_.states[node].value, node, nodes_.sources[node]};
+    return at(mesh_.point(node), nodes_.states[node].value, node, nodes_.sources[node]);
   }
 
   double cross(const Vec<3>& a, const Vec<3>& b) const { return a.cross(b)[*mesh_.flat_axis()]; }
@@ -40,8 +45,8 @@ class TautPaths {
     if (pivot.node == no_index || pivot.source == no_index) return std::nullopt;
     const Index last = nodes_.pivots[pivot.node];
     const Pivot found = last != no_index ? at_node(last)
-                                         : Pivot{slowness_ * (to_vec(initial_.origin(pivot.source)) - target_),
-                                                 initial_.origin_time(pivot.source), no_index, pivot.source};
+                                         : at(initial_.origin(pivot.source), initial_.origin_time(pivot.source),
+                                              no_index, pivot.source);
     return std::abs(found.value_at(pivot.place) - pivot.u) <= tolerance_ ? std::optional(found) : std::nullopt;
   }
 
@@ -61,7 +66,7 @@ class TautPaths {
   const InitialFront& initial_;
   const MarchNodes& nodes_;
   Vec<3> target_;
-  Mat<3> slowness_;
+  LocalCost cost_;
   double tolerance_;
 };
 
@@ -81,7 +86,8 @@ std::optional<Step> step_along_sight_line(const Discretisation& discretisation, 
   const Mat<3> slowness = velocities.is_isotropic() ? Mat<3>(Mat<3>::Identity() / velocities.speed(sample))
                                                     : slowness_matrix(velocities.matrix(sample));
   const double tolerance = threshold::sight_tolerance * facet.side(0, 1);
-  const TautPaths paths(discretisation.mesh, initial, nodes, facet.target_node(), slowness, tolerance);
+  const TautPaths paths(discretisation.mesh, initial, nodes, facet.target_node(),
+                        {slowness, velocities.one_form(sample)}, tolerance);
   const std::array ends{paths.at_node(nodes_at[0]), paths.at_node(nodes_at[1])};
   const std::array firsts{paths.before(ends[0]), paths.before(ends[1])};
   if (!firsts[0] || !firsts[1]) return std::nullopt;
@@ -110,7 +116,8 @@ std::optional<Step> step_along_sight_line(const Discretisation& discretisation, 
   }
 
   const int end = pivot.node == ends[0].node ? 0 : pivot.node == ends[1].node ? 1 : -1;
-  return Step{.arrival = {pivot.value_at(Vec<3>::Zero()), to_point(-slowness * pivot.place.normalized()), pivot.source,
+  return Step{.arrival = {pivot.value_at(Vec<3>::Zero()),
+                          to_point(velocities.one_form(sample) - slowness * pivot.place.normalized()), pivot.source,
                           sample, pivot.node},
               .cell = facet.number,
               .support = static_cast<std::uint8_t>(end < 0 ? 1 << facet.corners[0] | 1 << facet.corners[1]

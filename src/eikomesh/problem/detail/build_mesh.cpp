@@ -3,6 +3,7 @@
 
 #include "eikomesh/io/mesh_file.h"
 #include "eikomesh/mesh/cut.h"
+#include "eikomesh/mesh/groups.h"
 #include "eikomesh/mesh/jitter.h"
 #include "eikomesh/mesh/stated_boundary.h"
 #include "eikomesh/mesh/subdivide.h"
@@ -117,7 +118,9 @@ Mesh prepare_ready_mesh(const Geometry& geometry, double scale, Warnings* warnin
   }
 
   Mesh mesh = with_borrowed_arrays(*geometry.ready, geometry);
-  if (const std::vector<Index> facets = facets_of(mesh, geometry.interfaces, warnings); !facets.empty()) {
+  for (const PlacedCurve& placed : geometry.interfaces) {
+    const std::vector<Index> facets = facets_of(mesh, {placed}, warnings);
+    if (!placed.curve.name.empty()) mesh = with_facet_group(mesh, placed.curve.name, facets);
     Labels labels = mesh.labels();
     labels.interface_facets.insert(labels.interface_facets.end(), facets.begin(), facets.end());
     mesh = mesh.with_labels(std::move(labels));

@@ -74,6 +74,7 @@ struct Description {
   OnMesh<Field> exact{};
   SolverOptions solver{};
   std::vector<InputGrid> grids{};  ///< Of the rasters that were read, that of the equation first.
+  bool carries = false;
   bool estimates = true;
   std::optional<AdaptOptions> adapt{};
   std::vector<Switch> switches{};  ///< Only with `adapt`.

@@ -70,7 +70,7 @@ void warn_of_idle_overrides(const Entry& table) {
 }
 
 SolverOptions read_solver_options(const Entry& table) {
-  table.allow({"scheme", "tolerance", "max_value", "step", "scale", "estimate"});
+  table.allow({"scheme", "tolerance", "max_value", "step", "scale", "estimate", "reflect"});
   SolverOptions options;
   if (const auto scheme = table.find("scheme")) {
     const std::string name = scheme->text();
@@ -80,6 +80,7 @@ SolverOptions read_solver_options(const Entry& table) {
   if (const auto max_value = table.find("max_value")) options.max_value = max_value->number();
   if (const auto step = table.find("step")) options.step = step->positive();
   if (const auto scale = table.find("scale")) options.scale = scale->positive();
+  if (const auto reflect = table.find("reflect")) options.reflect = reflect->text();
   return options;
 }
 

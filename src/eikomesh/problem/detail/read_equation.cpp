@@ -158,6 +158,17 @@ OnMesh<std::vector<Field>> read_direction(const Entry& entry) {
   return [components](const Mesh& mesh) { return make_all(components, mesh); };
 }
 
+OnMesh<std::vector<Field>> read_drift(const Entry& table) {
+  const auto entry = table.find("drift");
+  if (!entry) return [](const Mesh&) { return std::vector<Field>{}; };
+  if (entry->is_table()) return read_components(*entry);
+  std::vector<OnMesh<Field>> components;
+  for (const Entry& item : entry->items(R"(["-y", "x"], or else { array = "current" })"))
+    components.push_back(read_coefficient(item));
+  check_coordinates(*entry, components.size(), "components");
+  return [components](const Mesh& mesh) { return make_all(components, mesh); };
+}
+
 OnMesh<Anisotropy> read_fibres(const Entry& table) {
   table.allow({"direction", "along", "across"});
   const auto direction = read_direction(table.at("direction"));
@@ -178,7 +189,7 @@ std::optional<OnSurface> read_on_surface(const Entry& table) {
 
 void read_equation(const Entry& root) {
   const Entry table = root.table("equation");
-  table.allow({"f", "speed", "sigma", "tensor", "fibres", "on_surface"});
+  table.allow({"f", "speed", "sigma", "tensor", "fibres", "on_surface", "drift"});
 
   const std::string rate = table.at_most_one_of({"f", "speed"});
   const OnMesh<Field> field = rate.empty() ? fixed_field(1.0, table.place()) : read_coefficient(table.at(rate), rate);
@@ -193,10 +204,11 @@ void read_equation(const Entry& root) {
 
   const std::optional<OnSurface> on_surface = read_on_surface(table);
 
+  const auto drift = read_drift(table);
   Description& description = root.description();
   description.equation = root.find("equation") ? table.place() : root.place();
   description.medium = [=](const Mesh& mesh) {
-    Medium medium{.anisotropy = anisotropy(mesh), .on_surface = on_surface};
+    Medium medium{.anisotropy = anisotropy(mesh), .on_surface = on_surface, .drift = drift(mesh)};
     (rate == "speed" ? medium.speed : medium.f) = field(mesh);
     return medium;
   };

@@ -5,8 +5,8 @@
 #include "eikomesh/io/mesh_file.h"
 #include "eikomesh/io/raster_file.h"
 #include "eikomesh/mesh/geometry.h"
+#include "eikomesh/mesh/groups.h"
 #include "eikomesh/problem/detail/readers.h"
-#include "eikomesh/problem/groups.h"
 
 namespace eikomesh {
 

@@ -155,8 +155,10 @@ std::vector<PlacedCurve> read_curves(const Entry& root, std::string_view key) {
   const Geometry& geometry = root.description().geometry;
   std::vector<PlacedCurve> curves;
   for (const Entry& table : root.tables(key)) {
-    table.allow({"points", "level_set", "size"});
+    table.allow(key == "interface" ? Entry::Keys{"points", "level_set", "size", "name"}
+                                   : Entry::Keys{"points", "level_set", "size"});
     Curve curve;
+    if (const auto name = table.find("name")) curve.name = name->text();
     if (table.exactly_one_of({"points", "level_set"}) == "level_set") {
       const Entry level_set = table.at("level_set");
       const Field field = read_free_field(level_set);

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "eikomesh/io/csv.h"
+#include "eikomesh/mesh/groups.h"
 #include "eikomesh/problem/detail/readers.h"
-#include "eikomesh/problem/groups.h"
 
 namespace eikomesh {
 
@@ -27,6 +27,14 @@ OnMesh<Field> read_start_value(const Entry& table) {
   if (!g) return fixed_field(0.0, table.place());
   if (!g->is_table() && g->formula().constant()) g->finite();
   return read_field(*g);
+}
+
+OnMesh<std::optional<Field>> read_carry(const Entry& table) {
+  const auto carry = table.find("carry");
+  table.description().carries |= carry.has_value();
+  return [read = carry ? read_field(*carry) : OnMesh<Field>{}](const Mesh& mesh) {
+    return read ? std::optional(read(mesh)) : std::nullopt;
+  };
 }
 
 SourceShape read_group(const Entry& table, bool is_boundary) {
@@ -77,8 +85,9 @@ SourceShape read_source_shape(const Entry& table, const std::string& key) {
   if (key == "points") {
     return [points = entry.points(plane, 2)](const Mesh&, const Field& g) { return polyline_source(points, g); };
   }
-  return [level_set = read_field(entry)](const Mesh& mesh, const Field& g) {
-    return level_set_source(level_set(mesh), g);
+  const bool is_signed = table.find("signed") && table.at("signed").boolean();
+  return [level_set = read_field(entry), is_signed](const Mesh& mesh, const Field& g) {
+    return Source{Source::ZeroSet{level_set(mesh), is_signed}, g};
   };
 }
 
@@ -99,11 +108,13 @@ SourceShape read_boundary_shape(const Entry& table) {
 void add_source(const Entry& table, const SourceShape& shape, const std::string& default_name) {
   if (!table.find("group")) table.forbid({"dimension"}, "it applies only to a group");
   const std::string name = table.find("name") ? table.at("name").text() : default_name;
-  table.description().sources.emplace_back([shape, name, g = read_start_value(table)](const Mesh& mesh) {
-    Source source = shape(mesh, g(mesh));
-    source.name = name;
-    return std::vector{source};
-  });
+  table.description().sources.emplace_back(
+      [shape, name, g = read_start_value(table), carry = read_carry(table)](const Mesh& mesh) {
+        Source source = shape(mesh, g(mesh));
+        source.name = name;
+        source.carry = carry(mesh);
+        return std::vector{source};
+      });
   ++table.reading().source_count;
 }
 
@@ -115,15 +126,18 @@ void add_source_file(const Entry& table) {
     // A row without a name is numbered among all the sources, not among the file's.
     if (rows[i].name == to_text(i)) rows[i].name = to_text(count);
   }
-  table.description().sources.emplace_back([rows, read = read_start_value(table)](const Mesh& mesh) {
-    const Field g = read(mesh);
-    std::vector<Source> sources;
-    for (const NamedPoint& row : rows) {
-      sources.push_back(point_source(row.point, row.g ? Field(*row.g) : g));
-      sources.back().name = row.name;
-    }
-    return sources;
-  });
+  table.description().sources.emplace_back(
+      [rows, read = read_start_value(table), carry = read_carry(table)](const Mesh& mesh) {
+        const Field g = read(mesh);
+        const std::optional<Field> carried = carry(mesh);
+        std::vector<Source> sources;
+        for (const NamedPoint& row : rows) {
+          sources.push_back(point_source(row.point, row.g ? Field(*row.g) : g));
+          sources.back().name = row.name;
+          sources.back().carry = carried;
+        }
+        return sources;
+      });
 }
 
 std::vector<Receiver> read_receivers(const Entry& table) {
@@ -151,8 +165,9 @@ std::vector<Receiver> read_receivers(const Entry& table) {
 
 void read_sources(const Entry& root) {
   for (const Entry& table : root.tables("source")) {
-    table.allow({"point", "points", "level_set", "group", "dimension", "file", "g", "name"});
+    table.allow({"point", "points", "level_set", "group", "dimension", "file", "g", "name", "signed", "carry"});
     const std::string key = table.exactly_one_of({"point", "points", "level_set", "group", "file"});
+    if (key != "level_set") table.forbid({"signed"}, "it applies only to a level_set");
     if (key == "file") {
       add_source_file(table);
     } else {
@@ -161,7 +176,7 @@ void read_sources(const Entry& root) {
   }
   const std::vector<Entry> boundaries = root.tables("boundary");
   for (std::size_t i = 0; i < boundaries.size(); ++i) {
-    boundaries[i].allow({"g", "where", "group", "dimension", "name"});
+    boundaries[i].allow({"g", "where", "group", "dimension", "name", "carry"});
     add_source(boundaries[i], read_boundary_shape(boundaries[i]),
                boundaries.size() == 1 ? "boundary" : message("boundary ", i));
   }

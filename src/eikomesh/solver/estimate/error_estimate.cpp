@@ -21,6 +21,13 @@ std::vector<Provenance> provenances(const Interpolant& interpolant, const Soluti
   return all;
 }
 
+/// A reflected wave starts with the error of the incident one. Its sign is lost, so it must not cancel.
+void add_incident_errors(const Interpolant& interpolant, const Solution& incident, std::span<double> made) {
+  for (const InitialFront::Seed& seed : interpolant.initial().prescribed())
+    made[seed.node] +=
+        std::copysign(incident.error_estimate()[seed.node] / threshold::estimate_margin, made[seed.node]);
+}
+
 }  // namespace
 
 ErrorEstimate::ErrorEstimate(const Interpolant& interpolant, const Solution& solution) {
@@ -33,6 +40,7 @@ void ErrorEstimate::carry_errors(const Interpolant& interpolant, const Solution&
   const std::vector<Chord> chords = chords_of(mesh);
   made_ = flattening_errors(interpolant, solution, chords);
   add_ragged_edges(interpolant, solution, made_);
+  if (solution.incident) add_incident_errors(interpolant, *solution.incident, made_);
   std::vector<Transport::Rows> rows;
   {
     const std::vector<Provenance> from = provenances(interpolant, solution);
@@ -55,7 +63,8 @@ void ErrorEstimate::carry_errors(const Interpolant& interpolant, const Solution&
   assert(std::ranges::none_of(values_, [](double value) { return std::isnan(value); }));
   // Such a node hands on the error of the source between the nodes, but has none itself.
   for (const InitialFront::Seed& seed : interpolant.initial().prescribed()) {
-    if (solution.u[seed.node] == seed.arrival.u) values_[seed.node] = 0;
+    if (solution.u[seed.node] == seed.arrival.u)
+      values_[seed.node] = solution.incident ? solution.incident->error_estimate()[seed.node] : 0;
   }
 }
 
@@ -63,13 +72,18 @@ void ErrorEstimate::carry_errors(const Interpolant& interpolant, const Solution&
 /// takes a fraction of the time that the sweeps took.
 void ErrorEstimate::compare_with_second_order(const Interpolant& interpolant, const Solution& solution) {
   const Discretisation& own = interpolant.discretisation();
+  if (needs_flow_under_drift(own)) return;
   auto marching = std::make_shared<const Discretisation>(own.mesh, own.coefficients, SolverOptions{});
   if (marching->options.scheme != Scheme::second_order) return;
-  const Solution better = Solver(make_engine(std::move(marching))).solve(interpolant.initial().sources());
+  const Solution solved = Solver(make_engine(std::move(marching))).solve(interpolant.initial().sources());
+  const Solution& better = solved.as_marched();
+  double inherited = 0;
+  for (const InitialFront::Seed& seed : interpolant.initial().prescribed())
+    inherited = std::max(inherited, solution.incident ? solution.incident->error_estimate()[seed.node] : 0);
   const std::vector<double>& its_error = better.error_estimate();
   for (std::size_t node = 0; node < values_.size(); ++node) {
     if (std::max(solution.u[node], better.u[node]) < infinity)
-      values_[node] = std::abs(solution.u[node] - better.u[node]) + its_error[node];
+      values_[node] = std::abs(solution.u[node] - better.u[node]) + its_error[node] + inherited;
   }
 }
 

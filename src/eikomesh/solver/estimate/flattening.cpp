@@ -127,7 +127,7 @@ void note_creeping(const Discretisation& discretisation, const Solution& solutio
     const Weights weights = barycentric_weights(mesh, cell, on_arc);
     if (discretisation.medium.is_blocked(cell) || std::ranges::min(weights) < 0) continue;
     const Mat<3> velocity = discretisation.medium.centre_velocity(cell);
-    const double rise = solution.u[to] - solution.u[from];
+    const double rise = solution.u[to] - solution.u[from] - discretisation.medium.centre_cost(cell).one_form.dot(edge);
     const double cost = step_cost(velocity, edge);
     if (!(rise > threshold::creeping_alignment * cost)) return;
     return means.add(to, -8.0 / 3 * rise * std::pow(step_cost(velocity, to_vec(chord.sagitta)) / cost, 2));

@@ -112,8 +112,9 @@ class MediumProbes {
     double largest = 0;
     for (Index i = 0; i < count; ++i) {
       const Velocity assumed = sampled.at(leading<N>(sites_[first + i]));
-      const double gain = 1 - std::sqrt((assumed * gradient).squaredNorm() /
-                                        (values.get<Velocity>(first + i) * gradient).squaredNorm());
+      const double gain =
+          1 - std::sqrt((assumed * (gradient - medium_.one_form(cell, sites_[first + i]))).squaredNorm() /
+                        (values.get<Velocity>(first + i) * (gradient - values.one_form(first + i))).squaredNorm());
       if (std::isnan(gain)) continue;
       sum += (gain > -infinity ? gain : -threshold::obstacle_delay) / mean_speed(assumed);
       largest = std::max(largest, std::abs(gain));

@@ -55,7 +55,7 @@ CellResidual residual_in(const Interpolant& interpolant, const Solution& solutio
   for (std::size_t i = 0; i < N; ++i) {
     const Scalars<N> weights = leading<N>(sites[i]);
     const Velocity velocity = velocities.at(weights);
-    const Vec<3> climb = velocity * (to_gradient * slopes[i]);
+    const Vec<3> climb = velocity * (to_gradient * slopes[i] - medium.one_form(cell, sites[i]));
     const Vec<3> control = (controls ? blend(*controls, weights) : climb).normalized();
     // Per unit of length rather than of time, the residual is linear in the slowness.
     const double pace = 1 / mean_speed(velocity);

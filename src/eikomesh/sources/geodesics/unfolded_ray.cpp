@@ -91,6 +91,7 @@ Arrival arrival_by(const Discretisation& discretisation, const Windows& windows,
 
   const Mat<3> velocity = discretisation.medium.velocity(cell, point);
   const Mat<3> slowness = slowness_matrix(velocity);
+  const Vec<3> one_form = discretisation.medium.one_form(cell, point);
   Vec<3> gradient = slowness * (slowness * heading).normalized();
   if (!is_uniform) {
     // The gradient of the path's cost includes the bending that the path itself lacks.
@@ -104,11 +105,11 @@ Arrival arrival_by(const Discretisation& discretisation, const Windows& windows,
               cost_of(discretisation, windows, approach, moved[0])) /
              (2 * threshold::path_nudge);
     };
-    gradient = to_vec(linear_gradient(discretisation.mesh, cell, {0, rise_towards(1), rise_towards(2)}));
+    gradient = to_vec(linear_gradient(discretisation.mesh, cell, {0, rise_towards(1), rise_towards(2)})) - one_form;
   }
   const double size = (velocity * gradient).norm();
   if (!(std::abs(size - 1) < threshold::largest_path_residual)) return arrival;
-  arrival.gradient = to_point(gradient / size);
+  arrival.gradient = to_point(gradient / size + one_form);
   arrival.side = discretisation.medium.sample(cell, static_cast<int>(std::ranges::max_element(point) - point.begin()));
   arrival.cell = cell;
   return arrival;

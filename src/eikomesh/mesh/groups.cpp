@@ -1,4 +1,4 @@
-#include "eikomesh/problem/groups.h"
+#include "eikomesh/mesh/groups.h"
 
 #include <algorithm>
 #include <set>
@@ -55,6 +55,22 @@ std::vector<Group> find_groups(const Mesh& mesh, const std::string& name, int lo
     throw InputError(message("the mesh has no group \"", name, "\"", elsewhere, "; ", suggest(name, known)));
   std::ranges::stable_sort(found, std::greater(), &Group::dimension);
   return found;
+}
+
+Mesh with_facet_group(const Mesh& mesh, const std::string& name, const std::vector<Index>& facets) {
+  if (facets.empty()) return mesh;
+  Labels labels = mesh.labels();
+  const int dimension = mesh.dimension() - 1;
+  auto group = std::ranges::find_if(labels.groups,
+                                    [&](const Group& one) { return one.dimension == dimension && one.name == name; });
+  if (group == labels.groups.end()) {
+    // A number that no region has either, so that a group can still be named by its number alone.
+    int number = 0;
+    for (const Group& title : group_titles(mesh)) number = std::max(number, title.number);
+    group = labels.groups.insert(group, {name, number + 1, dimension});
+  }
+  group->members.insert(group->members.end(), facets.begin(), facets.end());
+  return mesh.with_labels(std::move(labels));
 }
 
 }  // namespace eikomesh

@@ -1,0 +1,15 @@
+#pragma once
+
+// Signed sources. The march knows only times from the contour, and the sign is put on afterwards.
+
+#include "eikomesh/solver/interpolant.h"
+
+namespace eikomesh {
+
+/// -1 where the level set of a signed source is negative, and 1 elsewhere.
+double sign_at(const Interpolant& interpolant, Index cell, const Point& point);
+
+/// The solution with those signs on u and its gradient.
+Solution with_signs(Solution solution);
+
+}  // namespace eikomesh
