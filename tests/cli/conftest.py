@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -9,6 +10,13 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("EIKOMESH_PROGRAM", ROOT / "build/eikomesh")).resolve()
+# Lets the manual's plain mpirun start in a container, as root and on any number of cores.
+OPEN_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_btl": "self,vader",
+}
 
 
 class Cli:
@@ -60,6 +68,39 @@ class Cli:
 @pytest.fixture
 def cli(tmp_path):
     return Cli(tmp_path)
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """Runs a line of shell, which must succeed, in a scratch folder that stands in for the repository's root."""
+    shutil.copytree(ROOT / "meshes", tmp_path / "meshes")
+    (tmp_path / "tools").symlink_to(ROOT / "tools")
+    (tmp_path / "build").mkdir()
+    (tmp_path / "build/eikomesh").symlink_to(PROGRAM)
+    environment = os.environ | OPEN_MPI | {"PATH": f"{tmp_path / 'build'}:{os.environ['PATH']}"}
+
+    def run(command):
+        done = subprocess.run(
+            ["bash", "-o", "pipefail", "-c", command],
+            cwd=tmp_path,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
+        if "built without MPI" in done.stderr:
+            pytest.skip("eikomesh was built without MPI")
+        assert done.returncode == 0, f"{command}\n{done.stderr}"
+        return done
+
+    return run
+
+
+@pytest.fixture
+def has_paraview():
+    """Whether tools/pvpython can start without fetching it."""
+    return bool(shutil.which("pvpython")) or (ROOT / "build/paraview").is_dir()
 
 
 @pytest.fixture

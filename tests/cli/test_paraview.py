@@ -1,17 +1,20 @@
-"""The ParaView script. These tests need pvpython on PATH and a display; docs/pictures.md says how to get both."""
+"""The ParaView script. These tests are skipped until `tools/pvpython --version` has fetched ParaView."""
 
-import shutil
 import struct
 import subprocess
 
 import pytest
 
-pytestmark = pytest.mark.skipif(not shutil.which("pvpython"), reason="pvpython is not on PATH")
+
+@pytest.fixture(autouse=True)
+def needs_paraview(has_paraview):
+    if not has_paraview:
+        pytest.skip("ParaView is not there")
 
 
 def screenshot(cli, root, *arguments):
     cli.run("solve", root / "meshes/soravia.toml")
-    command = ["pvpython", root / "tools/paraview_screenshot.py", "soravia.vtu", *arguments]
+    command = [root / "tools/pvpython", root / "tools/paraview_screenshot.py", "soravia.vtu", *arguments]
     return subprocess.run(command, cwd=cli.folder, capture_output=True, text=True, timeout=300, check=False)
 
 

@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from manual import code, pages_with
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EIKOMESH_BUILD", ROOT / "build"))
@@ -63,6 +64,37 @@ def test_the_other_components_link(prefix, tmp_path):
     (tmp_path / "meshes").symlink_to(ROOT / "meshes")
     assert float(build_and_run(tmp_path, prefix, project, blocks("cpp")[1])) < 0.01
     assert (tmp_path / "arrival.vtu").stat().st_size > 0
+    assert (tmp_path / "arrival.png").read_bytes().startswith(b"\x89PNG")
+
+
+# What the fragments on other pages take for granted. The medium is uniform, and the observed time is 1 too late.
+SURVEY = """
+  const auto mesh = eikomesh::grid_mesh(eikomesh::grid_lines({{-1, -1}, {1, 1}}, {20, 20, 0}));
+  const eikomesh::Medium medium{};
+  const std::vector<eikomesh::Source> sources{eikomesh::point_source({0, 0})};
+  const std::vector<eikomesh::Point> receivers{{0.3, 0.4}};
+  const std::vector<double> observed{1.5}, weights{1};
+"""
+
+
+def test_the_fragment_of_the_page_on_tables_runs(prefix, tmp_path):
+    assert [page.name for page in pages_with("cpp")] == ["cpp-api.md", "tables.md"]
+    assert len(blocks("cpp")) == 2, "each program of the guide needs a test"
+    includes, body = code(ROOT / "docs/tables.md", "cpp")[0].split("\n\n", 1)
+    includes += "\n#include <eikomesh/mesh/grid.h>\n#include <iostream>\n"
+    source = f"{includes}int main() {{{SURVEY}{body}std::cout << fit.value; }}"
+    assert float(build_and_run(tmp_path, prefix, blocks("cmake")[0], source)) == pytest.approx(0.5)
+
+
+def test_the_first_program_compiles_with_fetch_content(tmp_path):
+    """Linking would build the whole library once more."""
+    project = re.sub(r"find_package.*\n", blocks("cmake")[2], blocks("cmake")[0])
+    (tmp_path / "CMakeLists.txt").write_text(project)
+    (tmp_path / "main.cpp").write_text(blocks("cpp")[0])
+    sources = [f"-Durl_or_folder={ROOT}", f"-DFETCHCONTENT_SOURCE_DIR_EIKOMESH={ROOT}"]
+    run("cmake", "-S", tmp_path, "-B", tmp_path / "build", "-G", "Unix Makefiles", *sources)
+    run("make", "-C", tmp_path / "build", "main.cpp.o")
+    assert (tmp_path / "build/CMakeFiles/arrival.dir/main.cpp.o").exists()
 
 
 def test_a_missing_dependency_is_named(prefix, tmp_path):

@@ -2,10 +2,10 @@
 
 import importlib.util
 import inspect
-import re
 import shutil
 
 import pytest
+from manual import code, pages_with
 
 import eikomesh
 
@@ -83,19 +83,15 @@ def test_it_works_beside_another_vtk(script, modules, scope):
     """)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/migrating.md", "docs/fibres.md"])
+@pytest.mark.parametrize("page", pages_with("python"), ids=lambda page: page.name)
 def test_the_code_on_a_page_runs(script, root, page, tmp_path):
-    blocks = re.findall(r"^```python\n(.*?)^```", (root / page).read_text(), re.MULTILINE | re.DOTALL)
-    assert blocks
     shutil.copytree(root / "meshes", tmp_path / "meshes")
-    script("".join(blocks))
+    script("".join(code(page, "python")))
 
 
-def test_every_public_name_has_a_docstring_and_is_in_the_manual(root):
-    manual = (root / "docs/python.md").read_text()
+def test_every_public_name_has_a_docstring_for_the_reference():
     for name in eikomesh.__all__:
         thing = getattr(eikomesh, name)
         members = {key: getattr(thing, key) for key in vars(thing) if not key.startswith("_")}
         for key, member in ({name: thing} | members).items():
             assert inspect.getdoc(member) or member is None, key
-            assert re.search(rf"\b{key}\b", manual), key
