@@ -64,7 +64,7 @@ Path trace_leg(const Solution& solution, const Point& receiver) {
       std::ranges::min(places, {}, [&](const Location& one) { return solution.reader->value(solution, one); });
 
   const auto finished = [&](Path path) {
-    path.takeoff = tracing::takeoff_of(discretisation, path);
+    if (path.takeoff == Point{}) path.takeoff = tracing::takeoff_of(discretisation, path);
     reach_stated_ends(path, *solution.reader, place, receiver);
     path.source = solution.reader->initial().listed_source(path.source);
     return path;
@@ -76,11 +76,16 @@ Path trace_leg(const Solution& solution, const Point& receiver) {
   }
   std::optional<tracing::RouteToSource> way = tracing::descend(terrain, solution, terrain.site_at(place, receiver));
   if (!way) return {.status = PathStatus::failed};
+  // Straightening lowers the cost, but where rays bend, its long chords stray further from them than the descent did.
+  const bool rays_bend = solution.scheme == Scheme::second_order && !discretisation.medium.is_constant_in_cells();
+  const Point takeoff = rays_bend ? tracing::takeoff_of(discretisation, path_along(*way)) : Point{};
   way->route = tracing::straightened(terrain, std::move(way->route));
 
   // A move that sigma does not allow is charged a million times its length, so the cost gives it away.
   if (discretisation.lacks_rank && way->route.cost > 10 * std::abs(*u - way->g)) return {.status = PathStatus::failed};
-  return finished(path_along(*way));
+  Path path = path_along(*way);
+  path.takeoff = takeoff;
+  return finished(std::move(path));
 }
 
 Path joined_at_reflector(Path path, const Path& incident) {

@@ -99,9 +99,11 @@ class SteepStep {
       for (std::size_t k = 0; k < N; ++k) next[corners[k]] += shares[k];
       for (std::size_t k = 0; k < N; ++k) shift = std::max(shift, std::abs(next[k] - foot[k]));
       const double there = total(next);
-      if (there < best.value) best = {there, next};
+      // Near the minimum the values differ by rounding alone, which must not choose the foot: the gradient follows it.
+      const double noise = threshold::steep_noise * (here - value_at(foot));
+      if (there < best.value + noise) best = {there, next};
       if (!(shift > threshold::settled_steep_shift)) break;
-      for (std::size_t k = 0; k < N; ++k) foot[k] = there < here ? next[k] : (foot[k] + next[k]) / 2;
+      for (std::size_t k = 0; k < N; ++k) foot[k] = there < here + noise ? next[k] : (foot[k] + next[k]) / 2;
     }
     return best;
   }

@@ -101,4 +101,8 @@ inline constexpr double settled_steep_shift = 1e-3;
 /// The step of its differences, in weights: well above the error of the quadrature, and well below the settled shift.
 inline constexpr double steep_nudge = 1e-4;
 
+/// Those differences bias the foot, so a round may raise the sum by up to this share of the cost and still be the
+/// better.
+inline constexpr double steep_noise = 1e-6;
+
 }  // namespace eikomesh::threshold

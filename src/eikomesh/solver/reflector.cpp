@@ -120,21 +120,18 @@ std::shared_ptr<const Engine> Reflector::engine_for(const std::vector<bool>& ope
   return engine;
 }
 
-Source Reflector::source_on_reflector(const std::shared_ptr<const Solution>& incident) const {
+Source Reflector::source_on_reflector(const Solution& incident) const {
   const int corners = engine_->discretisation()->mesh.dimension();
   Source::Simplices reached{corners - 1};
   for (std::size_t first = 0; first < facets_.size(); first += corners) {
     const auto facet = std::span(facets_).subspan(first, corners);
-    if (std::ranges::all_of(facet, [&](Index node) { return incident->u[node] < infinity; }))
+    if (std::ranges::all_of(facet, [&](Index node) { return incident.u[node] < infinity; }))
       reached.nodes.insert(reached.nodes.end(), facet.begin(), facet.end());
   }
   if (reached.nodes.empty())
     throw InputError(message("no path from the sources reaches the reflector \"", name_, "\""));
-  // The error estimate asks for g between the nodes too, to see what its chords lose.
-  Source source{std::move(reached), [incident](const Point& point) { return incident->at(point).value_or(infinity); },
-                name_};
-  if (incident->carried.empty()) return source;
-  source.carry = Field::per_node(incident->carried);
+  Source source{std::move(reached), Field::per_node(incident.u), name_};
+  if (!incident.carried.empty()) source.carry = Field::per_node(incident.carried);
   return source;
 }
 
@@ -146,7 +143,7 @@ Solution Reflector::solve(const std::vector<Source>& sources, const std::vector<
   const auto incident = std::make_shared<const Solution>(solve_leg(*engine, sources, {}));
   UpwindGraph upwind;
   Solution reflected =
-      solve_leg(*engine, {source_on_reflector(incident)}, receivers, sources.size() > 1 ? &upwind : nullptr);
+      solve_leg(*engine, {source_on_reflector(*incident)}, receivers, sources.size() > 1 ? &upwind : nullptr);
   reflected.incident = incident;
   reflected.warnings = incident->warnings;
   if (sources.size() > 1) name_first_sources(reflected, upwind);

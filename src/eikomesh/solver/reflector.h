@@ -25,7 +25,7 @@ class Reflector {
   /// One for which all other parts are obstacles.
   std::shared_ptr<const Engine> engine_for(const std::vector<bool>& open_parts) const;
 
-  Source source_on_reflector(const std::shared_ptr<const Solution>& incident) const;
+  Source source_on_reflector(const Solution& incident) const;
 
   std::shared_ptr<const Engine> engine_;
   std::string name_;

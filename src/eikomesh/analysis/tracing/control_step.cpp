@@ -103,6 +103,13 @@ ControlStep ControlSearch::step_to(const Site& from, const Target& target) {
       const Vec<3> offset = to_vec(mesh.point(nodes[target.corners[i]])) - to_vec(from.point);
       offsets[i] = cost.slowness * offset;
       tangent[i] -= cost.one_form.dot(offset);
+      // Moving the end towards a corner moves the midpoint half as far, which is what bends a ray.
+      if (terrain_.varies_in_cells()) {
+        const Weights corner = corner_location(target.cell, target.corners[i]).weights;
+        Weights moved = middle;
+        for (int k = 0; k < 4; ++k) moved[k] += (corner[k] - end.weights[k]) / 2;
+        tangent[i] += terrain_.local_cost(target.cell, moved)(to_vec(from.point) - to_vec(site.point));
+      }
     }
     const SimplexOptimum<N> next = cheapest_point(offsets, tangent);
     if (!(next.value < infinity) || next.weights == weights) break;

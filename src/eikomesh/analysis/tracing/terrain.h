@@ -78,6 +78,8 @@ class Terrain {
 
   bool is_on_wall(Index node) const { return discretisation_.is_on_wall(node); }
 
+  bool varies_in_cells() const { return !discretisation_.medium.is_constant_in_cells(); }
+
   /// S^-1 at a place in a cell.
   Mat<3> slowness(Index cell, const Weights& weights) const;
   Vec<3> one_form(Index cell, const Weights& weights) const { return discretisation_.medium.one_form(cell, weights); }

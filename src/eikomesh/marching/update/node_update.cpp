@@ -77,6 +77,7 @@ template <typename Velocity>
 Step NodeUpdate<Dim>::take_step(const Facet<Dim>& facet, const SimplexOptimum<Dim>& first_order,
                                 bool takes_jets) const {
   const auto simplex = stencil_.template simplex<Velocity>(facet);
+  
   SimplexStep<Dim> step;
   if (takes_jets) {
     using Rule = MidpointRule<Dim, double, Velocity>;

@@ -102,6 +102,10 @@ class MarchReplay : public Replay {
   void linearise_step(const Facet<Dim>& facet, std::vector<Partial>& partials) {
     const Index node = facet.target_node();
     const bool takes_jets = upwind_[node].takes_jets;
+    // A first-order node may have kept its value when a later corner offered it less than the tolerance.
+    for (int k = 0; k < Dim && !takes_jets; ++k) {
+      if (std::ranges::count(upwind_[node].parents, facet.node(k)) == 0) nodes_.states[facet.node(k)].value = infinity;
+    }
     bool is_stale = true;
     const auto step = [&] {
       if (is_stale) stencil_->remeasure(*discretisation_, facet.number);
@@ -124,6 +128,7 @@ class MarchReplay : public Replay {
     if (takes_jets) by_origin(differences, longest_edge(mesh_, stencil_->host(facet.number)), partials);
     is_stale = true;
     by_medium(differences, facet.number, partials);
+    for (const Index corner : corners) nodes_.states[corner].value = solution_.u[corner];
   }
 
   static void add_parent(Index parent, double weight, std::vector<Partial>& partials) {
@@ -144,7 +149,7 @@ class MarchReplay : public Replay {
       directions[k].normalize();
     }
     for (const Index node : corners) {
-      if (solution_.u[node] == infinity) continue;
+      if (nodes_.states[node].value == infinity) continue;
       const double u = solution_.u[node];
       const Vec<3> gradient = to_vec(nodes_.gradients[node]);
       const double bearing = nodes_.bearings.empty() ? 0 : nodes_.bearings[node];

@@ -59,10 +59,11 @@ void note_prescribed(const Mesh& mesh, const Solution& solution, const Source& s
   for (std::size_t i = 0; i < simplices.nodes.size() && simplices.dimension < mesh.dimension(); ++i) {
     for (std::size_t j = i - i % size; j < i; ++j) {
       const std::array edge{simplices.nodes[i], simplices.nodes[j]};
-      const Index cell = edge[0] == edge[1] ? no_index : cell_with(mesh, edge);
-      if (cell == no_index) continue;
+      std::vector<Index> around = edge[0] == edge[1] ? std::vector<Index>{} : cells_with(mesh, edge);
+      std::erase_if(around, [&](Index cell) { return solution.reader->discretisation().medium.is_blocked(cell); });
+      if (around.empty()) continue;
       ends.insert(ends.end(), edge.begin(), edge.end());
-      cells.push_back(cell);
+      cells.push_back(around[0]);
       const Point middle = between(mesh.point(edge[0]), mesh.point(edge[1]), 0.5);
       middles.push_back(to_point(to_vec(middle) + to_vec(sagitta_of(chords, edge[0], edge[1]))));
     }
@@ -70,6 +71,11 @@ void note_prescribed(const Mesh& mesh, const Solution& solution, const Source& s
   const std::vector<double> at_ends = source.g.at_nodes(mesh, ends);
   std::vector<double> at_middles(middles.size());
   source.g.evaluate(mesh, cells, middles, at_middles);
+  // The data on a reflector are the incident wave's nodes, which knows better between them.
+  for (std::size_t edge = 0; solution.incident && edge < cells.size(); ++edge) {
+    const Location middle{cells[edge], barycentric_weights(mesh, cells[edge], middles[edge])};
+    at_middles[edge] = solution.incident->reader->value(*solution.incident, middle);
+  }
   for (std::size_t edge = 0; edge < cells.size(); ++edge) {
     const Index a = ends[2 * edge];
     const Index b = ends[2 * edge + 1];
