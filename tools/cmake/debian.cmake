@@ -3,7 +3,9 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The eikomesh project")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "eikonal solver for triangles, surfaces and tetrahedra")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-    "${PROJECT_DESCRIPTION}.\nThe package holds the command, the static C++ libraries, the manual and examples.")
+    "${PROJECT_DESCRIPTION}.
+The package holds the command, the static C++ libraries, the manual and examples.
+The licence is GPL-3.0-or-later.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)

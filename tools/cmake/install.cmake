@@ -50,3 +50,7 @@ if(TARGET eikomesh)
           PATTERN __pycache__ EXCLUDE)
   install(FILES "${PROJECT_SOURCE_DIR}/README.md" DESTINATION "${CMAKE_INSTALL_DOCDIR}" OPTIONAL)
 endif()
+
+# `copyright` is where Debian's tools look for a package's licence.
+install(FILES "${PROJECT_SOURCE_DIR}/LICENSE" "${PROJECT_SOURCE_DIR}/CITATION.cff"
+              "${PROJECT_SOURCE_DIR}/tools/cmake/copyright" DESTINATION "${CMAKE_INSTALL_DOCDIR}")
