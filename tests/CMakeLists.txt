@@ -39,6 +39,10 @@ endif()
 if(TARGET eikomesh AND EIKOMESH_INSTALL)
   add_test(NAME package COMMAND "${EIKOMESH_TEST_PYTHON}" -B -m pytest -q "${CMAKE_CURRENT_SOURCE_DIR}/package")
   set_tests_properties(package PROPERTIES ENVIRONMENT "EIKOMESH_BUILD=${PROJECT_BINARY_DIR};CXX=${CMAKE_CXX_COMPILER}")
+  # That test builds this program against the installed package. The target tells clang-tidy how it is compiled.
+  add_executable(program_0.1 EXCLUDE_FROM_ALL package/program_0.1/main.cpp)
+  eikomesh_set_defaults(program_0.1)
+  target_link_libraries(program_0.1 PRIVATE eikomesh::mesher eikomesh::io eikomesh::problem)
 endif()
 
 if(TARGET eikomesh_python)

@@ -71,3 +71,49 @@ def test_a_missing_dependency_is_named(prefix, tmp_path):
     done = subprocess.run(["cmake", "-S", tmp_path, "-B", tmp_path / "build", *options], capture_output=True, text=True)
     assert done.returncode != 0
     assert "There is no eikomesh::mesher: it needs CGAL" in done.stderr
+
+
+def test_a_program_written_for_the_first_release_gives_its_answers(prefix, tmp_path):
+    sources = [(ROOT / "tests/package/program_0.1" / name).read_text() for name in ("CMakeLists.txt", "main.cpp")]
+    lines = build_and_run(tmp_path, prefix, *sources).splitlines()
+    expected = {
+        "subdivided_cells_per_cell": 4,
+        "grid_min_angle": 45,
+        "unreached_beyond_cut": 21 * 41,
+        "refused": 1,
+        "gradient": math.acosh(1 + 0.89 / (2 * 2 * 2.5)),
+        "fibres": math.hypot(0.8 / 4, 0.5),
+        "sigma": 3 + 1.5,
+        "paper_is_near": 1,
+        "table": 1,
+        "path_length": 0.5,
+        "jacobian_sum": 0.5,
+        "misfit": (3 - 1) ** 2 / 2,
+        "layers": 1 + 3 * 0.5,
+        "largest_stored": 1 + 3,
+        "raster": 5,
+        "problem": 0.5 + 0.5**2 / 2,
+        "levels": 2,
+        "shading_slope": 1,
+    }
+    assert {name: float(value) for name, value in map(str.split, lines)} == pytest.approx(expected, rel=1e-3)
+    assert (tmp_path / "layers.png").stat().st_size > 0
+
+
+@pytest.mark.parametrize(("installed", "accepted"), [("0.1.3", True), ("0.9.0", True), ("3.0.0", True), ("0.0.9", False)])
+def test_any_later_release_serves_a_request_for_the_first(prefix, tmp_path, installed, accepted):
+    (rule,) = prefix.rglob("eikomesh-config-version.cmake")
+    version = run(prefix / "bin/eikomesh", "--version").split()[1]
+    (tmp_path / rule.name).write_text(rule.read_text().replace(f'"{version}"', f'"{installed}"'))
+    (tmp_path / "eikomesh-config.cmake").touch()
+    (tmp_path / "CMakeLists.txt").write_text("""
+        project(p NONE)
+        find_package(eikomesh 0.1 QUIET PATHS "${PROJECT_SOURCE_DIR}" NO_DEFAULT_PATH)
+        message(STATUS "found ${eikomesh_FOUND}")
+    """)
+    assert f"found {int(accepted)}" in run("cmake", "-S", tmp_path, "-B", tmp_path / "build")
+
+
+def test_the_licence_is_installed_where_people_and_debian_look(prefix):
+    for name in ("LICENSE", "copyright", "CITATION.cff"):
+        assert "GPL-3.0-or-later" in (prefix / "share/doc/eikomesh" / name).read_text()

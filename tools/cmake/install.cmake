@@ -39,8 +39,8 @@ eikomesh_install_library(io
   plot/convergence_plot.h plot/plot.h plot/relief_plot.h)
 eikomesh_install_library(problem problem/formula.h problem/groups.h problem/problem.h problem/run.h problem/study.h)
 
-# Before 1.0, a minor release may change the C++ interface.
-write_basic_package_version_file("${PROJECT_BINARY_DIR}/eikomesh-config-version.cmake" COMPATIBILITY SameMinorVersion)
+# A program that is written against any release works with every later one, whatever its number.
+write_basic_package_version_file("${PROJECT_BINARY_DIR}/eikomesh-config-version.cmake" COMPATIBILITY AnyNewerVersion)
 install(FILES "${PROJECT_SOURCE_DIR}/tools/cmake/eikomesh-config.cmake" "${PROJECT_BINARY_DIR}/eikomesh-config-version.cmake"
         DESTINATION "${eikomesh_package_dir}")
 

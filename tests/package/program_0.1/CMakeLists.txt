@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(arrival CXX)
+find_package(eikomesh 0.1 REQUIRED COMPONENTS mesher io problem)
+add_executable(arrival main.cpp)
+target_link_libraries(arrival PRIVATE eikomesh::core eikomesh::mesher eikomesh::io eikomesh::problem)
