@@ -3,6 +3,7 @@
 #include <concepts>
 #include <string>
 #include <string_view>
+#include <type_traits>
 
 #include "eikomesh/support/point.h"
 
@@ -21,11 +22,21 @@ std::string to_text(Integer number) {
   return std::to_string(number);
 }
 
+namespace detail {
+
+/// Out of line, or each of the many messages would compile to kilobytes of string handling.
+template <typename Part>
+[[gnu::noinline]] void append_text(std::string& text, const Part& part) {
+  text += to_text(part);
+}
+
+}  // namespace detail
+
 /// Joins words, numbers and points into the text of an error or a warning.
 template <typename... Parts>
 std::string message(const Parts&... parts) {
   std::string text;
-  ((text += to_text(parts)), ...);
+  (detail::append_text<std::decay_t<const Parts>>(text, parts), ...);
   return text;
 }
 
