@@ -25,8 +25,11 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(TBB REQUIRED)
 # xsimd is all headers, and Debian's CMake package for it asks for a library that does not exist.
 find_path(EIKOMESH_XSIMD_FOLDER xsimd/xsimd.hpp REQUIRED)
-eikomesh_add_library(core
-  FOLDERS support mesh locator medium discretisation scheme sources marching solver analysis adapt shading)
+eikomesh_add_library(core)
+eikomesh_add_sources(eikomesh_core medium support mesh locator discretisation sources)
+# The update comes before the rest of marching, where a local slowness_of would hide the one that it calls.
+eikomesh_add_sources(eikomesh_core scheme marching/update marching)
+eikomesh_add_sources(eikomesh_core solver analysis adapt shading)
 target_link_libraries(eikomesh_core PUBLIC Eigen3::Eigen PRIVATE TBB::tbb)
 target_include_directories(eikomesh_core SYSTEM PRIVATE "${EIKOMESH_XSIMD_FOLDER}")
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
@@ -40,7 +43,7 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   endif()
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # A folder is one large unit, which at GCC's default runs out of room to inline the steps' small functions.
+  # A large unit, at GCC's default, runs out of room to inline the steps' small functions.
   target_compile_options(eikomesh_core PRIVATE --param=inline-unit-growth=120)
 endif()
 

@@ -16,7 +16,8 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS fonts-dejavu-core)
 
 # mpirun, and what is needed only to link the libraries.
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS
-  openmpi-bin libeigen3-dev libtbb-dev libcgal-dev libvtk9-dev libcairo2-dev libexpat1-dev libjpeg-dev libpng-dev libtiff-dev
-  libsegyio-dev libshp-dev libyaml-cpp-dev zlib1g-dev nlohmann-json3-dev pkgconf libmuparser-dev libtomlplusplus-dev)
+  openmpi-bin libeigen3-dev libtbb-dev libcgal-dev libvtk9-dev libcairo2-dev libexpat1-dev libfontconfig-dev
+  libjpeg-dev libpng-dev libtiff-dev libsegyio-dev libshp-dev libyaml-cpp-dev zlib1g-dev nlohmann-json3-dev pkgconf
+  libmuparser-dev libtomlplusplus-dev)
 
 include(CPack)

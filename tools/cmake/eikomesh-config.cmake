@@ -49,7 +49,7 @@ if("io" IN_LIST eikomesh_FIND_COMPONENTS OR "problem" IN_LIST eikomesh_FIND_COMP
   # VTK's package looks for MPI, which takes a C compiler.
   enable_language(C)
   eikomesh_find_dependency(VTK 9 COMPONENTS CommonCore CommonDataModel IOCore IOXML)
-  foreach(eikomesh_package IN ITEMS nlohmann_json EXPAT JPEG PNG TIFF ZLIB yaml-cpp PkgConfig)
+  foreach(eikomesh_package IN ITEMS nlohmann_json EXPAT Fontconfig JPEG PNG TIFF ZLIB yaml-cpp PkgConfig)
     eikomesh_find_dependency(${eikomesh_package})
   endforeach()
   if(PkgConfig_FOUND)

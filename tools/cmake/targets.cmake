@@ -6,28 +6,29 @@ function(eikomesh_set_defaults target)
     # Without errno, a square root is one instruction.
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
   endif()
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC would spend a tenth of its time collecting garbage in a heap that fits in memory anyway. The size is in KiB.
+    target_compile_options(${target} PRIVATE --param=ggc-min-heapsize=1000000)
+  endif()
 endfunction()
 
-# Adds the sources below a folder. In a unity build each folder is one translation unit, so that heavy headers are
-# parsed once per folder; names in anonymous namespaces must therefore differ within a folder.
-function(eikomesh_add_sources target folder)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${folder}/*.cpp")
-  foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH parent)
-    cmake_path(GET parent FILENAME group)
-    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${group}")
+# eikomesh_add_sources(TARGET folder...) adds the sources below the folders, which are in src/eikomesh unless absolute.
+# In a unity build they are one translation unit, so that heavy headers are parsed and their templates compiled once.
+# Names in anonymous namespaces must therefore differ within it.
+function(eikomesh_add_sources target first_folder)
+  cmake_path(GET first_folder FILENAME unit)
+  foreach(folder IN ITEMS "${first_folder}" ${ARGN})
+    cmake_path(ABSOLUTE_PATH folder BASE_DIRECTORY "${PROJECT_SOURCE_DIR}/src/eikomesh")
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${folder}/*.cpp")
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP "${unit}")
+    target_sources(${target} PRIVATE ${sources})
   endforeach()
-  target_sources(${target} PRIVATE ${sources})
 endfunction()
 
-# eikomesh_add_library(NAME FOLDERS folder...) defines eikomesh::NAME from folders of src/eikomesh.
+# Defines eikomesh::NAME, as yet without sources.
 function(eikomesh_add_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" FOLDERS)
   add_library(eikomesh_${name} STATIC)
   add_library(eikomesh::${name} ALIAS eikomesh_${name})
   eikomesh_set_defaults(eikomesh_${name})
   target_include_directories(eikomesh_${name} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>")
-  foreach(folder IN LISTS arg_FOLDERS)
-    eikomesh_add_sources(eikomesh_${name} "${PROJECT_SOURCE_DIR}/src/eikomesh/${folder}")
-  endforeach()
 endfunction()

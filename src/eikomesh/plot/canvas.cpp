@@ -1,5 +1,6 @@
 #include "eikomesh/plot/canvas.h"
 
+#include <cairo-ft.h>
 #include <cairo.h>
 
 #include <algorithm>
@@ -8,6 +9,7 @@
 #include <numbers>
 
 #include "eikomesh/error.h"
+#include "eikomesh/plot/font_file.h"
 #include "eikomesh/plot/lettering.h"
 #include "eikomesh/support/message.h"
 
@@ -21,9 +23,19 @@ CairoSurface blank_surface(int columns, int rows) {
   return {cairo_image_surface_create(CAIRO_FORMAT_RGB24, columns, rows), cairo_surface_destroy};
 }
 
+cairo_font_face_t* load_typeface() {
+  const std::optional<std::filesystem::path> file = bundled_font_file();
+  if (!file) return cairo_toy_font_face_create("DejaVu Sans", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+  // Given a file, Cairo does not read the system's configuration of fonts, which may not exist.
+  const std::unique_ptr<FcPattern, decltype(&FcPatternDestroy)> pattern{
+      FcPatternBuild(nullptr, FC_FILE, FcTypeString, file->c_str(), nullptr), FcPatternDestroy};
+  return cairo_ft_font_face_create_for_pattern(pattern.get());
+}
+
 CairoContext context_on(const CairoSurface& surface) {
   CairoContext context{cairo_create(surface.get()), cairo_destroy};
-  cairo_select_font_face(context.get(), "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+  static cairo_font_face_t* const typeface = load_typeface();
+  cairo_set_font_face(context.get(), typeface);
   // Unhinted grey text is the same at every size, whatever the desktop's settings.
   cairo_font_options_t* options = cairo_font_options_create();
   cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);

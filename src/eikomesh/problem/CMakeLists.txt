@@ -1,7 +1,8 @@
 find_package(muparser REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
-eikomesh_add_library(problem FOLDERS problem)
+eikomesh_add_library(problem)
+eikomesh_add_sources(eikomesh_problem problem)
 target_link_libraries(eikomesh_problem
   PUBLIC eikomesh::core
   PRIVATE eikomesh::io eikomesh::mesher muparser::muparser tomlplusplus::tomlplusplus TBB::tbb)
