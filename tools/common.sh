@@ -35,10 +35,10 @@ install_packages() {
     -o DPkg::Lock::Timeout=120 "${missing[@]}" </dev/null >&2
 }
 
-# One job a core, as far as memory allows: a unit that includes CGAL takes up to 3 GiB to compile.
+# One job a core, or CMAKE_BUILD_PARALLEL_LEVEL, as far as memory allows: a unit takes up to 3 GiB to compile.
 count_jobs() {
   local cores kib limit
-  cores=$(nproc)
+  cores=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
   kib=$(awk '/^MemAvailable:/ { print $2 }' /proc/meminfo)
   limit=$(cat /sys/fs/cgroup/memory.max 2>/dev/null || true)
   if [[ $limit =~ ^[0-9]+$ ]] && ((limit / 1024 < kib)); then kib=$((limit / 1024)); fi

@@ -29,6 +29,7 @@ foreach(file IN LISTS files)
 endforeach()
 
 if(SKBUILD)
-  install(TARGETS eikomesh_python LIBRARY DESTINATION eikomesh)
-  install(TARGETS eikomesh RUNTIME DESTINATION "${SKBUILD_SCRIPTS_DIR}")
+  # Beside the module, the command finds a wheel's libraries and font wherever pip puts its scripts.
+  install(TARGETS eikomesh_python eikomesh DESTINATION eikomesh)
+  install(FILES _eikomesh_command.py DESTINATION .)
 endif()
