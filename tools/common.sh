@@ -35,7 +35,7 @@ install_packages() {
     -o DPkg::Lock::Timeout=120 "${missing[@]}" </dev/null >&2
 }
 
-# One job a core, or CMAKE_BUILD_PARALLEL_LEVEL, as far as memory allows: a unit takes up to 3 GiB to compile.
+# One job a core, or CMAKE_BUILD_PARALLEL_LEVEL, as far as memory allows: a large unit takes about 3 GiB to compile.
 count_jobs() {
   local cores kib limit
   cores=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}

@@ -72,6 +72,8 @@ def test_an_interrupted_table_goes_on(cli):
     with open(cli.folder / "times.csv") as file:
         times = [float(row["time"] or "nan") for row in csv.DictReader(file)]
     # The second receiver is beyond the wall, and the third is outside.
-    assert times == pytest.approx([time for first in (0.85, 0.65, 0.45) for time in (first, np.nan, np.nan)], nan_ok=True)
+    assert times == pytest.approx(
+        [time for first in (0.85, 0.65, 0.45) for time in (first, np.nan, np.nan)], nan_ok=True
+    )
     rows, _, lengths = np.loadtxt(cli.folder / "jacobian.mtx", comments="%")[1:].T
     assert [lengths[rows == row].sum() for row in (1, 4, 7)] == pytest.approx([1.7, 1.3, 0.9])

@@ -79,7 +79,7 @@ def test_a_program_written_for_the_first_release_gives_its_answers(prefix, tmp_p
     expected = {
         "subdivided_cells_per_cell": 4,
         "grid_min_angle": 45,
-        "unreached_beyond_cut": 21 * 41,
+        "nodes_added_by_cut": 41,
         "refused": 1,
         "gradient": math.acosh(1 + 0.89 / (2 * 2 * 2.5)),
         "fibres": math.hypot(0.8 / 4, 0.5),
@@ -100,7 +100,9 @@ def test_a_program_written_for_the_first_release_gives_its_answers(prefix, tmp_p
     assert (tmp_path / "layers.png").stat().st_size > 0
 
 
-@pytest.mark.parametrize(("installed", "accepted"), [("0.1.3", True), ("0.9.0", True), ("3.0.0", True), ("0.0.9", False)])
+@pytest.mark.parametrize(
+    ("installed", "accepted"), [("0.1.3", True), ("0.9.0", True), ("3.0.0", True), ("0.0.9", False)]
+)
 def test_any_later_release_serves_a_request_for_the_first(prefix, tmp_path, installed, accepted):
     (rule,) = prefix.rglob("eikomesh-config-version.cmake")
     version = run(prefix / "bin/eikomesh", "--version").split()[1]

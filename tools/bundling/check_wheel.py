@@ -1,4 +1,4 @@
-"""What a user does with the wheel. `check` runs this on a bare system, beside the wheel, the README and the examples."""
+"""What a user does with the wheel. `check` runs this on a bare system, beside the README and the examples."""
 
 import importlib.metadata
 import json
@@ -72,7 +72,9 @@ def test_each_bundled_file_is_listed_with_its_licence() -> None:
     package = importlib.metadata.distribution("eikomesh")
     assert package.metadata["License-Expression"] == "GPL-3.0-or-later"
     index = package.read_text("licenses/bundled/INDEX") or ""
-    owners = {name: owner for owner, names in re.findall(r"^(\S+) \(.*\): (.*)", index, re.M) for name in names.split(", ")}
+    owners = {
+        name: owner for owner, names in re.findall(r"^(\S+) \(.*\): (.*)", index, re.M) for name in names.split(", ")
+    }
     bundled = [file.name for file in package.files or [] if file.parts[0] == "eikomesh.libs" or file.suffix == ".ttf"]
     assert "DejaVuSans.ttf" in bundled
     for name in bundled:

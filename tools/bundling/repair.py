@@ -1,4 +1,4 @@
-"""Runs `auditwheel repair` with these arguments, but has it bundle a few libraries that it would leave to the system."""
+"""Runs `auditwheel repair` with these arguments, and has it bundle some libraries that it would leave out."""
 
 import json
 import sys

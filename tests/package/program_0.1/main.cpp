@@ -50,7 +50,7 @@ void use_meshes(const Mesh& square) {
   print("subdivided_cells_per_cell", 1.0 * subdivide(square).cell_count() / square.cell_count());
   print("grid_min_angle", quality(square).min_angle);
   const std::vector<Point> wall{{0, -1}, {0, 1}};
-  print("unreached_beyond_cut", solve(cut(square, facets_on(square, wall)), {}, {point_source({0.5, 0})}).unreached());
+  print("nodes_added_by_cut", cut(square, facets_on(square, wall)).node_count() - square.node_count());
   try {
     const Mesh broken({{0, 0}, {1, 0}, {0, 1}}, {0, 1, 7}, 2);
   } catch (const InputError&) {
@@ -105,7 +105,7 @@ void use_problems() {
     receivers.points = [[0.5, 0.5]]
     exact.u = "x + x^2 / 2"
   )",
-                                         {"mesh.size=0.1"});
+                                         {"mesh.size=0.025"});
   print("problem", run(problem).arrivals[0].value());
   print("levels", static_cast<double>(converge(problem, halving_sizes(problem, 2)).levels.size()));
 }
