@@ -44,6 +44,22 @@ def test_an_example_gives_its_known_arrivals(cli, example, expected):
     assert [receiver["u"] for receiver in receivers[: len(expected)]] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.parametrize(("example", "bound"), [("whirlpool", 1e-4), ("reflector", 2e-5), ("signed-distance", 1e-4)])
+def test_an_example_is_near_its_exact_solution(cli, example, bound):
+    report = cli.json("solve", ROOT / f"meshes/{example}.toml")
+    assert report["error"]["mean"] < bound
+    assert report["error"]["mismatched"] == 0
+
+
+def test_a_receiver_gets_the_gradient_and_the_takeoff(cli):
+    flags = "--set", "receivers.points=[[0.3, 0], [0.6, 0.8], [5, 5]]"
+    inside, outside, lost = cli.json("solve", ROOT / "meshes/signed-distance.toml", *flags)["receivers"]
+    assert inside["u"] == pytest.approx(-0.3, abs=1e-3)
+    assert [*inside["gradient"], *inside["takeoff"]] == pytest.approx([1, 0, -1, 0], abs=0.03)
+    assert [*outside["gradient"], *outside["takeoff"]] == pytest.approx([0.6, 0.8, 0.6, 0.8], abs=0.03)
+    assert lost["gradient"] is lost["takeoff"] is None
+
+
 def test_the_layered_volume_has_the_head_wave_of_a_dipping_bed(cli):
     near, far = (receiver["u"] for receiver in cli.json("solve", ROOT / "meshes/layered-volume.toml")["receivers"])
     cosine = math.cos(math.atan(0.1))

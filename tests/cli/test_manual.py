@@ -7,7 +7,7 @@ import shutil
 import tomllib
 
 import pytest
-from manual import PAGES, ROOT, blocks, code, pages_with
+from manual import PAGES, ROOT, blocks, pages_with
 
 # .ci/run runs these itself.
 CHECKS = {"tools/docs", "tools/test"}
@@ -66,15 +66,7 @@ def test_the_commands_on_a_page_print_what_it_shows(checkout, has_paraview, page
         pytest.skip(f"some commands were left out: {', '.join(missing)}")
 
 
-def test_the_tomography_finds_the_body_where_its_tutorial_does(checkout):
-    """The page shows the script's inner command first, but that needs the model which the script leaves."""
-    inner_command, session = code(ROOT / "docs/tomography.md", "text")
-    command, output = session.removeprefix("$ ").split("\n", 1)
-    assert_shown(re.search("the speed is lowest.*", output)[0], checkout(f"{command} eikomesh").stdout)
-    assert "jacobian.mtx" in checkout(inner_command).stdout
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if page.stem not in ("installing", "tomography")], ids=name)
+@pytest.mark.parametrize("page", [page for page in PAGES if page.stem != "installing"], ids=name)
 def test_all_other_blocks_are_whole_problems_or_quote_an_example(cli, page):
     examples = [path.read_text() for kind in ("toml", "wkt", "csv") for path in (ROOT / "meshes").rglob(f"*.{kind}")]
     for language, text in blocks(page):

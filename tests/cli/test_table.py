@@ -6,7 +6,6 @@ import os
 import shutil
 import struct
 import subprocess
-import sys
 import time
 
 import meshio
@@ -304,13 +303,26 @@ def test_a_plain_run_does_not_start_mpi(cli, monkeypatch):
     assert times(cli, survey([[0, 0]], [[0.5, 0]], 0.2, "")) == pytest.approx([0.5])
 
 
-def test_the_tutorial_recovers_the_slow_body(cli, root):
-    script = root / "meshes/cross-well/invert.py"
-    subprocess.run([sys.executable, "-B", script, cli.program], cwd=cli.folder, check=True, timeout=300)
-    y, x = (np.indices((32, 20)) + 0.5) * 5
-    loss = 1 - 1 / (np.load(cli.folder / "model.npy") * (2 + y / 400))
-    true = 0.1 * np.exp(-((x - 40) ** 2 + (y - 70) ** 2) / 18**2)
-    assert np.hypot(x - 40, y - 70).flat[loss.argmax()] < 5
-    # Rays between two wells are all nearly level, so they smear the body sideways and lower its peak.
-    assert 0.065 < loss.max() < 0.11
-    assert np.corrcoef(loss.ravel(), true.ravel())[0, 1] > 0.8
+@pytest.mark.parametrize(
+    ("field", "by", "on"), [("f = 2", "f", "cells"), ('speed = { file = "v.npy" }', "speed", "pixels")]
+)
+def test_the_schemes_derivative_is_by_the_field_as_it_was_given(cli, field, by, on):
+    speeds = np.random.default_rng(0).uniform(1, 2, (6, 8))
+    np.save(cli.folder / "v.npy", speeds)
+    problem = cli.write(
+        "survey.toml",
+        f"""
+        domain.box = [[0, 0], [4, 3]]
+        mesh.size = 0.2
+        equation.{field}
+        source = [{{ point = [0.3, 0.4] }}, {{ point = [3.1, 0.2] }}]
+        receivers.points = [[3.7, 2.9], [0.2, 2.2]]
+        """,
+    )
+    report = cli.json("table", problem, "-o", "t.csv", "--jacobian", "j.mtx", "--derivative", "scheme")["jacobian"]
+    assert (report["derivative"], report["by"], report["on"]) == ("scheme", by, on)
+    rows, columns, entries = np.loadtxt(cli.folder / "j.mtx", comments="%")[1:].T
+    # A time is homogeneous in f, of degree 1, and in the speed, of degree -1.
+    values = np.full(report["columns"], 2.0) if by == "f" else -speeds.ravel()
+    sums = np.bincount(rows.astype(int) - 1, entries * values[columns.astype(int) - 1])
+    assert sums == pytest.approx(np.loadtxt(cli.folder / "t.csv", delimiter=",", skiprows=1)[:, 2], rel=1e-5)

@@ -4,6 +4,7 @@ import importlib.util
 import inspect
 import shutil
 
+import numpy as np
 import pytest
 from manual import code, pages_with
 
@@ -34,6 +35,46 @@ def test_another_thread_runs_during_the_work_and_its_ctrl_c_stops_it(script, job
             sys.setprofile(None)
         assert results == ["c_exception"], results
     """)
+
+
+def test_ctrl_c_stops_the_mesher(script, root):
+    """The mesh would be refused once it had two million nodes, so an interrupt means that it did not get so far."""
+    script(f"""
+        import signal
+        import eikomesh
+
+        keys = {{"mesh.size": 0.0016, "mesh.lattice": False, "mesh.max_nodes": 2_000_000}}
+        problem = eikomesh.Problem({str(root / "meshes/speed-gradient.toml")!r}, keys)
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_REAL, 0.2)
+        try:
+            problem.mesh
+        except KeyboardInterrupt as stop:
+            assert stop.__context__ is None
+        else:
+            raise AssertionError("it was not stopped")
+    """)
+
+
+def test_long_work_shows_a_bar_and_clears_it(monkeypatch, capsys):
+    monkeypatch.setenv("EIKOMESH_PROGRESS", "1")
+    monkeypatch.setattr(eikomesh._work, "QUIET_SECONDS", 0)
+    eikomesh.solve(eikomesh.triangulate(box=[[0, 0], [1, 1]], size=0.003), [0, 0])
+    shown = capsys.readouterr().err
+    assert "\rsolving [" in shown
+    assert shown.endswith(" \r")
+
+
+def test_the_tomography_finds_the_body_and_the_event(root, monkeypatch):
+    monkeypatch.chdir(root)
+    found = {}
+    exec("".join(code(root / "docs/tomography.md", "python")), found)
+    x, y, loss = found["x"], found["y"], found["loss"]
+    assert np.hypot(x - 40, y - 70).flat[loss.argmax()] < 5
+    # Rays between two wells are all nearly level, so they smear the body sideways and lower its peak.
+    assert 0.06 < loss.max() < 0.11
+    assert np.corrcoef(loss.ravel(), np.exp(-((x - 40) ** 2 + (y - 70) ** 2) / 18**2).ravel())[0, 1] > 0.8
+    assert found["located"].x == pytest.approx([62, 95, 3], abs=1)
 
 
 def test_any_number_of_threads_gives_the_same_values_also_in_a_forked_process(script):

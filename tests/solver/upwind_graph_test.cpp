@@ -28,7 +28,8 @@ double error_of_carried_field(const Mesh& mesh, const Medium& medium, Scheme sch
   // Neighbours along the front may lean on each other, and further passes settle those cycles.
   for (int pass = 0; pass < 20; ++pass) {
     for (const Index node : order) {
-      const auto& [parents, weights] = graph[node];
+      const auto& parents = graph[node].parents;
+      const auto& weights = graph[node].weights;
       BOOST_REQUIRE((parents[0] == no_index) == (mesh.point(node)[0] == 0));
       if (parents[0] == no_index) continue;
       BOOST_REQUIRE_SMALL(std::accumulate(weights.begin(), weights.end(), -1.0), 1e-9);

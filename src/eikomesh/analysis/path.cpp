@@ -7,6 +7,7 @@
 #include "eikomesh/analysis/tracing/straightening.h"
 #include "eikomesh/analysis/tracing/takeoff.h"
 #include "eikomesh/solver/interpolant.h"
+#include "eikomesh/solver/signs.h"
 #include "eikomesh/support/message.h"
 #include "eikomesh/support/vectors.h"
 
@@ -76,9 +77,12 @@ Path trace_leg(const Solution& solution, const Point& receiver) {
   }
   std::optional<tracing::RouteToSource> way = tracing::descend(terrain, solution, terrain.site_at(place, receiver));
   if (!way) return {.status = PathStatus::failed};
-  // Straightening lowers the cost, but where rays bend, its long chords stray further from them than the descent did.
-  const bool rays_bend = solution.scheme == Scheme::second_order && !discretisation.medium.is_constant_in_cells();
-  const Point takeoff = rays_bend ? tracing::takeoff_of(discretisation, path_along(*way)) : Point{};
+  // Straightening lowers the cost, but where rays bend, it strays further from them than the descent did.
+  const bool rays_bend = solution.scheme == Scheme::second_order && !discretisation.mesh.is_surface() &&
+                         !discretisation.medium.is_constant_in_cells();
+  const Point takeoff =
+      rays_bend ? tracing::takeoff_of(discretisation, path_along({tracing::with_last_chord(terrain, way->route)}))
+                : Point{};
   way->route = tracing::straightened(terrain, std::move(way->route));
 
   // A move that sigma does not allow is charged a million times its length, so the cost gives it away.
@@ -114,9 +118,9 @@ double Path::length() const {
 }
 
 Path trace_path(const Solution& solution, const Point& receiver) {
-  const bool is_negated = solution.marched && solution.at(receiver) != solution.marched->at(receiver);
   Path path = trace_leg(solution.as_marched(), receiver);
-  if (is_negated) std::ranges::transform(path.costs, path.costs.begin(), std::negate{});
+  if (!path.cells.empty() && sign_at(*solution.reader, path.cells[0], receiver) < 0)
+    std::ranges::transform(path.costs, path.costs.begin(), std::negate{});
   if (!solution.incident || path.status != PathStatus::reached) return path;
   const Path incident = trace_leg(*solution.incident, path.points.back());
   return joined_at_reflector(std::move(path), incident);

@@ -47,6 +47,10 @@ inline constexpr double rounding_twist = 1e-3;
 /// hold across such jumps. With larger ones, the least of many second-order steps is too low more often than not.
 inline constexpr double most_smooth_jump = 0.05;
 
+/// A gradient holds across a smaller jump, and no path bends there. Down at rounding, noise on a uniform medium would
+/// make interfaces at random, and change the times by a thousand times as much as the medium.
+inline constexpr double least_interface_jump = 1e-4;
+
 // One node's update
 
 /// The default tolerances on triangles. One pass solves the scheme there, so they only stop rounding from circling.

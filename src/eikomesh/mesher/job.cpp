@@ -131,12 +131,14 @@ mesher::Job mesher::checked_job(const Domain& domain, const MeshOptions& options
   std::vector<NamedCurve> curves;
   add_curves(domain.interfaces, false, frame.box().side(2) > 0, curves);
   add_curves(domain.degeneracies, true, frame.box().side(2) > 0, curves);
-  const SizeField size(options.size ? *options.size : Field(default_size(domain, options)), frame);
+  const SizeField size(options.size ? *options.size : Field(default_size(domain, options)), frame, options.heartbeat);
   return {domain,  options, std::move(curves), frame, size, size.constant() ? raster_to_follow(options) : nullptr,
           warnings};
 }
 
 void mesher::warn_of_absent_curve(const Job& job, const NamedCurve& curve) {
+  // One with a name may run along the boundary, and with_named_interfaces warns if it does not.
+  if (!curve.is_cut && !curve.curve->name.empty()) return;
   const bool is_level_set = std::holds_alternative<Field>(curve.curve->shape);
   warn(job.warnings, message(curve.name, " does not pass through the domain and is ignored",
                              is_level_set ? "; a level set must change sign there" : ""));

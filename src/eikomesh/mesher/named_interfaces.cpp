@@ -3,6 +3,7 @@
 #include "eikomesh/mesh/geometry.h"
 #include "eikomesh/mesh/groups.h"
 #include "eikomesh/mesh/topology.h"
+#include "eikomesh/support/message.h"
 #include "eikomesh/support/simplex.h"
 
 namespace eikomesh::mesher {
@@ -40,7 +41,7 @@ bool lies_on(const Mesh& mesh, const Curve& curve, Index node) {
 
 }  // namespace
 
-Mesh with_named_interfaces(Mesh mesh, const std::vector<Curve>& interfaces) {
+Mesh with_named_interfaces(Mesh mesh, const std::vector<Curve>& interfaces, Warnings* warnings) {
   for (const Curve& curve : interfaces) {
     if (curve.name.empty()) continue;
     // One that runs along the boundary names that part of it.
@@ -52,6 +53,8 @@ Mesh with_named_interfaces(Mesh mesh, const std::vector<Curve>& interfaces) {
       if (std::ranges::all_of(facet, [&](Index node) { return lies_on(mesh, curve, node); }))
         facets.insert(facets.end(), facet.begin(), facet.end());
     }
+    if (facets.empty())
+      warn(warnings, message("the interface \"", curve.name, "\" does not pass through the domain and is ignored"));
     mesh = with_facet_group(mesh, curve.name, facets);
   }
   return mesh;

@@ -8,7 +8,8 @@
 
 namespace eikomesh::mesher {
 
-SizeField::SizeField(const Field& size, const Frame& frame) : frame_(frame), field_(frame.local(size)) {
+SizeField::SizeField(const Field& size, const Frame& frame, std::function<void()> heartbeat)
+    : frame_(frame), field_(frame.local(size)), heartbeat_(std::move(heartbeat)) {
   if (const auto value = size.constant()) constant_ = checked(*value, frame.box().lower);
 }
 
@@ -21,7 +22,14 @@ double SizeField::checked(double size, const Point& place) const {
                                     : "; it must be a positive number"));
 }
 
+void SizeField::beat() const {
+  constexpr unsigned beats_per_call = 256;
+  thread_local unsigned beats = 0;
+  if (heartbeat_ && ++beats % beats_per_call == 0) heartbeat_();
+}
+
 double SizeField::operator()(const Point& point) const {
+  beat();
   return constant_ ? *constant_ : checked(field_(point), point);
 }
 
@@ -33,6 +41,7 @@ std::vector<double> SizeField::operator()(std::span<const Point> points) const {
 }
 
 double SizeField::least_on(std::span<const Point> corners) const {
+  beat();
   if (constant_) return *constant_;
   std::array<Point, 11> places{corners[0]};
   std::array<double, 11> sizes{};

@@ -10,7 +10,10 @@ inline constexpr double default_degeneracy_share = 0.25;
 /// The mesh's size in local coordinates. Throws InputError, naming the place, where it is not a positive number.
 class SizeField {
  public:
-  SizeField(const Field& size, const Frame& frame);
+  SizeField(const Field& size, const Frame& frame, std::function<void()> heartbeat);
+
+  /// Every long loop asks for sizes, so asking counts as a beat. A loop that does not must call this.
+  void beat() const;
 
   const std::optional<double>& constant() const { return constant_; }
   double operator()(const Point& point) const;
@@ -25,6 +28,7 @@ class SizeField {
   Frame frame_;
   Field field_;
   std::optional<double> constant_;
+  std::function<void()> heartbeat_;
 };
 
 /// Throws InputError if an estimate of the number of nodes is above the limit.

@@ -33,7 +33,7 @@ Mesh triangulate(const Domain& domain, const MeshOptions& options, Warnings* war
   std::optional<Mesh> mesh = mesh_of_pixels(job);
   if (!mesh) mesh = job.frame.box().side(2) > 0 ? mesher::tetrahedra(job) : mesher::triangles(job);
   mesher::check_estimate(mesh->node_count(), options.max_nodes);
-  mesh = mesher::with_named_interfaces(*mesh, domain.interfaces);
+  mesh = mesher::with_named_interfaces(*mesh, domain.interfaces, warnings);
   const auto curves = mesher::stated_curves(domain, bounds(domain));
   if (!curves) return *mesh;
   Labels labels = mesh->labels();

@@ -15,6 +15,8 @@ struct MeshOptions {
   bool lattice = true;
   /// A raster field whose pixels the mesh follows, each split as often as `size` asks. Other fields are ignored.
   std::optional<Field> pixels{};
+  /// Called now and then while a mesh is refined. It may throw to abandon the work.
+  std::function<void()> heartbeat{};
 };
 
 /// The smallest box around the domain's shape.

@@ -100,6 +100,12 @@ void Problem::require_sources() const {
 
 Mesh Problem::mesh(Warnings* warnings) const { return description_->geometry.build(scale(), size_, warnings); }
 
+Mesh Problem::mesh(Warnings* warnings, std::function<void()> heartbeat) const {
+  Geometry geometry = description_->geometry;
+  geometry.options.heartbeat = std::move(heartbeat);
+  return geometry.build(scale(), size_, warnings);
+}
+
 Medium Problem::medium(const Mesh& mesh) const { return description_->medium(mesh); }
 
 std::vector<Source> Problem::sources(const Mesh& mesh) const {

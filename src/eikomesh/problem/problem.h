@@ -72,6 +72,8 @@ class Problem {
   void require_sources() const;
 
   Mesh mesh(Warnings* warnings = nullptr) const;
+  /// The same with a `MeshOptions::heartbeat`.
+  Mesh mesh(Warnings* warnings, std::function<void()> heartbeat) const;
 
   /// These take the result of mesh().
   Medium medium(const Mesh& mesh) const;

@@ -93,7 +93,8 @@ Outcome run(const Problem& problem, const Progress& progress) {
   report("meshing", 0);
   Stopwatch watch;
   std::vector<FoundCurve> found;
-  Outcome outcome{.mesh = problem.adapts() ? problem.fitted_mesh(found, &warnings) : problem.mesh(&warnings),
+  Outcome outcome{.mesh = problem.adapts() ? problem.fitted_mesh(found, &warnings)
+                                           : problem.mesh(&warnings, [&] { report("meshing", 0); }),
                   .found_curves = std::move(found)};
   outcome.mesh_seconds = watch.lap();
 

@@ -38,13 +38,17 @@ class SteepStep {
     return best;
   }
 
-  /// The derivative of the chord's cost by the target, scaled to |S grad u| = 1.
+  /// The derivative of the chord's cost by the target, scaled to |S grad u| = 1. A chord in a face has the same cost in
+  /// the cells on both sides, but not the same derivative across, so only that within the face counts.
   Vec<3> gradient(const Scalars<N>& foot) const {
     const Scalars<N + 1> end = with_zero(foot, target_);
     const Vec<3> step = blend(offsets_, foot);
-    Mat<3, N> edges;
-    Vec<N> rises;
+    Mat<3, N> edges = Mat<3, N>::Zero();
+    Vec<N> rises = Vec<N>::Zero();
+    Vec<N> is_left_out = Vec<N>::Ones();
     for (std::size_t k = 0; k < N; ++k) {
+      if (foot[k] == 0) continue;
+      is_left_out[k] = 0;
       const auto cost_after = [&](double shift) {
         Scalars<N + 1> start = at_target();
         start[target_] -= shift;
@@ -54,7 +58,7 @@ class SteepStep {
       edges.col(k) = offsets_[k];
       rises[k] = cost_after(threshold::steep_nudge) - cost_after(-threshold::steep_nudge);
     }
-    const Vec<3> direction = edges * ((edges.transpose() * edges).inverse() * rises);
+    const Vec<3> direction = edges * ((edges.transpose() * edges + Mat<N>(is_left_out.asDiagonal())).inverse() * rises);
     return direction / (velocity_.at(at_target()) * direction).norm();
   }
 

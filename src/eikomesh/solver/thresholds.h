@@ -41,6 +41,10 @@ inline constexpr double linearising_nudge = 1e-7;
 /// A step that answers by so many times the nudge has changed its branch, and is nudged the other way.
 inline constexpr double most_gain_of_step = 300;
 
+/// A step lies on a kink if its partials by the corners' values miss a sum of 1 by this. Near a point source, whose g
+/// stays, they miss it by a little in any case, which only costs a second difference.
+inline constexpr double kink_of_step = 1e-3;
+
 /// A number of the sampled medium that answers by less than this share of the nudge shows only rounding.
 inline constexpr double least_sampled_gain = 1e-6;
 

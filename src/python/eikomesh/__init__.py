@@ -16,11 +16,13 @@ from ._grids import travel_time
 from ._medium import Fibres
 from ._mesh import Mesh, read_mesh
 from ._mesher import triangulate
+from ._pictures import Picture
 from ._problem import Problem
 from ._shading import shape_from_shading
 from ._solution import Adaptation, Solution
 from ._solver import Solver, solve
 from ._sources import Source
+from ._study import Level, Study, converge
 
 __version__: str = _native.version
 
@@ -33,12 +35,16 @@ __all__ = [
     "Fibres",
     "InputError",
     "Interpolated",
+    "Level",
     "Mesh",
+    "Picture",
     "Problem",
     "Raster",
     "Solution",
     "Solver",
     "Source",
+    "Study",
+    "converge",
     "read_mesh",
     "read_raster",
     "shape_from_shading",

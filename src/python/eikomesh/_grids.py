@@ -54,7 +54,7 @@ def travel_time(
     steps = np.broadcast_to(steps, speeds.ndim)[::-1]
     box = np.array([-steps / 2, (np.array(speeds.shape[::-1]) - 0.5) * steps])
     pixels = Raster(speeds, box, interpolate=interpolate)
-    mesh = triangulate(pixels=pixels, max_nodes=2**31 - 1)
+    mesh = triangulate(pixels=pixels, max_nodes=2**31 - 1, threads=threads)
     starts = grid_sources(sources, speeds.shape, steps, box)
     solution = solve(mesh, starts, speed=pixels, scheme=scheme, max_value=max_value, threads=threads)
     times = solution.on_grid(pixels)

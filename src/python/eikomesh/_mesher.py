@@ -1,6 +1,7 @@
 """Domains to meshes."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from numpy.typing import ArrayLike
 
@@ -10,6 +11,7 @@ from ._curves import Curves, native_curves
 from ._errors import InputError
 from ._fields import Raster, free_field
 from ._mesh import Mesh
+from ._work import run, thread_count
 
 PLANE = Space(2)
 
@@ -72,6 +74,7 @@ def triangulate(
     pixels: Raster | None = None,
     min_angle: float = 20,
     max_nodes: int = 20_000_000,
+    threads: int | None = None,
 ) -> Mesh:
     """Meshes a domain with triangles or tetrahedra. Its regions are numbered from 1.
 
@@ -89,6 +92,7 @@ def triangulate(
         pixels: A raster whose pixels the mesh follows. If no domain is given, its box is the domain.
         min_angle: The smallest angle to aim for, from 0 to 30 degrees.
         max_nodes: A mesh that needs more is refused.
+        threads: At most so many threads work on it.
     """
     shapes: dict[str, object] = {"box": box, "polygon": polygon, "holes": holes, "level_set": level_set}
     shapes |= {"file": file, "feature": feature, "surface": surface}
@@ -112,7 +116,8 @@ def triangulate(
     else:
         assert box is not None
         domain, space = box_domain(box, holes, level_set)
-    native = domain.triangulate(
+    work = partial(
+        domain.triangulate,
         native_curves(interfaces, "interfaces", space),
         native_curves(degeneracies, "degeneracies", space),
         None if size is None else free_field(size, "size", space),
@@ -120,4 +125,4 @@ def triangulate(
         whole_number(max_nodes, "max_nodes", 3),
         None if pixels is None else instance(pixels, Raster, "pixels")._native,
     )
-    return Mesh._wrap(native)
+    return Mesh._wrap(run(work, thread_count(threads), "meshing", _native.Meter()))

@@ -1,6 +1,7 @@
 # The compiled part, from src/python/native. Arrays go in C-ordered and come out flat; a point has three coordinates.
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from ._arguments import Floats, Indices
 
@@ -8,6 +9,14 @@ _Arrays = list[tuple[bytes, int, Floats]]
 _Box = Sequence[Sequence[float]]
 
 version: str
+
+_Result = TypeVar("_Result")
+
+def on_threads(threads: int, work: Callable[[], _Result], /) -> _Result: ...
+
+class Meter:
+    def read(self) -> float: ...
+    def reset(self) -> None: ...
 
 class Field:
     def __init__(self, constant: float, /) -> None: ...
@@ -99,7 +108,15 @@ class Medium:
 
 class SolverOptions:
     def __init__(
-        self, scheme: bytes, tolerance: float | None, max_value: float, step: float | None, scale: float | None, reflect: bytes | None, /
+        self,
+        scheme: bytes,
+        tolerance: float | None,
+        max_value: float,
+        step: float | None,
+        scale: float | None,
+        reflect: bytes | None,
+        meter: Meter,
+        /,
     ) -> None: ...
 
 class Solution:
@@ -120,13 +137,13 @@ class Solution:
     def paths(self, receivers: Floats, /) -> list[tuple[str, Floats]]: ...
     def write(self, mesh: Mesh, path: bytes, /) -> None: ...
 
-_Adapted = tuple[Mesh, Solution, bool, list[tuple[int, float]]]
+_Adapted = tuple[Mesh, list[Source], Solution, bool, list[tuple[int, float]]]
 
 _Misfit = tuple[float, Floats, list[Floats], list[Floats], Floats, Floats]
 
 class Solver:
-    def __init__(self, mesh: Mesh, medium: Medium, options: SolverOptions, threads: int, /) -> None: ...
-    def solve(self, sources: list[Source], threads: int, /) -> Solution: ...
+    def __init__(self, mesh: Mesh, medium: Medium, options: SolverOptions, /) -> None: ...
+    def solve(self, sources: list[Source], /) -> Solution: ...
     def adapt(
         self,
         sources: list[Source],
@@ -134,15 +151,22 @@ class Solver:
         receivers: Floats,
         max_nodes: int,
         fibres: list[bytes],
-        threads: int,
         /,
     ) -> _Adapted: ...
-    def table(self, sources: list[Source], receivers: Floats, threads: int, /) -> Floats: ...
+    def table(self, sources: list[Source], receivers: Floats, meter: Meter, /) -> Floats: ...
     def jacobian(
-        self, sources: list[Source], receivers: Floats, derivative: bytes, threads: int, /
+        self, sources: list[Source], receivers: Floats, derivative: bytes, meter: Meter, /
     ) -> tuple[Floats, int, Floats, Indices, Indices]: ...
     def misfit(
-        self, sources: list[Source], receivers: Floats, observed: Floats, weights: Floats, derivative: bytes, wanted: list[bool], threads: int, /
+        self,
+        sources: list[Source],
+        receivers: Floats,
+        observed: Floats,
+        weights: Floats,
+        derivative: bytes,
+        wanted: list[bool],
+        meter: Meter,
+        /,
     ) -> _Misfit: ...
     def rate(self) -> str: ...
 
@@ -151,11 +175,11 @@ class Problem:
     def receivers(self) -> list[tuple[bytes, list[float]]]: ...
     def coordinates(self) -> int: ...
     def adapts(self) -> bool: ...
-    def adapt(self) -> _Adapted: ...
+    def adapt(self, meter: Meter, /) -> _Adapted: ...
     def require_sources(self) -> None: ...
     def mesh(self) -> Mesh: ...
     def sources(self, mesh: Mesh, /) -> list[Source]: ...
-    def solver(self, mesh: Mesh, /) -> Solver: ...
+    def solver(self, mesh: Mesh, meter: Meter, /) -> Solver: ...
     def fibres_on_nodes(self, mesh: Mesh, /) -> list[bytes]: ...
     def exact(self, mesh: Mesh, /) -> Floats | None: ...
 
@@ -173,3 +197,28 @@ def shape_from_shading(
     options: SolverOptions,
     /,
 ) -> Floats: ...
+
+_Level = tuple[float, int, float, float, float, float, float, float | None, float]
+
+def converge(
+    problem: Problem, sizes: list[float] | None, levels: int, meter: Meter, /
+) -> tuple[list[_Level], float, float, float | None]: ...
+
+class PlotOptions:
+    def __init__(
+        self,
+        title: bytes,
+        quantity: str,
+        sources: list[Source],
+        receivers: Floats,
+        paths: list[Floats],
+        plane: tuple[int, float] | None,
+        view: Sequence[float] | None,
+        downward: bool,
+        width: int,
+        /,
+    ) -> None: ...
+
+def plot_solution(path: bytes, mesh: Mesh, solution: Solution, options: PlotOptions, /) -> None: ...
+def plot_field(path: bytes, mesh: Mesh, values: Floats, options: PlotOptions, /) -> None: ...
+def plot_mesh(path: bytes, mesh: Mesh, options: PlotOptions, /) -> None: ...

@@ -13,6 +13,7 @@ from ._mesh import Mesh
 from ._solution import Solution
 from ._solver import Solver
 from ._sources import Source
+from ._work import run, thread_count
 
 
 def as_toml(value: object, name: str) -> str:
@@ -38,27 +39,32 @@ class Problem:
         path: The TOML file.
         overrides: Values by dotted key, such as `{"mesh.size": 0.02}`, as the command's `--set` gives them. None
             removes a key.
+        threads: At most so many threads mesh and solve it.
     """
 
-    def __init__(self, path: FilePath, overrides: Mapping[str, object] | None = None) -> None:
+    def __init__(
+        self, path: FilePath, overrides: Mapping[str, object] | None = None, *, threads: int | None = None
+    ) -> None:
         if not isinstance(overrides, Mapping | None):
             raise InputError(f"overrides must be a dict, such as {{'mesh.size': 0.02}}, not {type(overrides).__name__}")
         settings = [
             encoded(f"{key}={'' if value is None else as_toml(value, f'overrides[{key!r}]')}", "overrides")
             for key, value in (overrides or {}).items()
         ]
+        self._threads = thread_count(threads)
         self._native = _native.Problem(file_name(path), settings)
 
     @cached_property
     def mesh(self) -> Mesh:
         """The mesh of the domain, or the ready mesh."""
-        return Mesh._wrap(self._native.mesh(), self._native.coordinates())
+        return Mesh._wrap(run(self._native.mesh, self._threads, "meshing", _native.Meter()), self._native.coordinates())
 
     @cached_property
     def solver(self) -> Solver:
         """A solver for the problem's mesh, equation and options."""
-        own = self.mesh._native
-        return Solver._wrap(self._native.solver(own), self.mesh, self._native.fibres_on_nodes(own))
+        own, meter = self.mesh._native, _native.Meter()
+        native = run(lambda: self._native.solver(own, meter), self._threads)
+        return Solver._wrap(native, self.mesh, self._native.fibres_on_nodes(own), self._threads, meter)
 
     @cached_property
     def sources(self) -> tuple[Source, ...]:
@@ -95,5 +101,7 @@ class Problem:
         """Fires all the sources together. If the file has [adapt], the result has a mesh of its own."""
         self._native.require_sources()
         if self._native.adapts():
-            return Solution._wrap_adapted(self._native.adapt(), self._native.coordinates())
+            meter = _native.Meter()
+            parts = run(lambda: self._native.adapt(meter), self._threads, "adapting", meter)
+            return Solution._wrap_adapted(parts, self._native.coordinates(), self._threads)
         return self.solver.solve(self.sources)

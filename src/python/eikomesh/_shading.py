@@ -1,5 +1,7 @@
 """Shape from shading."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,6 +9,7 @@ from . import _native
 from ._arguments import Floats, floats, number, numbers
 from ._errors import InputError
 from ._solver import Scheme, native_options
+from ._work import run, thread_count
 
 
 def shape_from_shading(
@@ -17,6 +20,7 @@ def shape_from_shading(
     pixel_size: float = 1.0,
     edges: float = 0.0,
     scheme: Scheme = "auto",
+    threads: int | None = None,
 ) -> Floats:
     """The highest surface that has this brightness under a vertical light, and rises above no known height.
 
@@ -27,6 +31,7 @@ def shape_from_shading(
         pixel_size: A pixel's side, in the unit of the heights.
         edges: Lets the surface jump where the brightness does; the larger, the higher the jumps.
         scheme: Here "auto" is "first-order".
+        threads: At most so many threads work on it.
 
     Returns:
         The height of each pixel. It is NaN outside the object, and in parts of it that hold no known height.
@@ -45,7 +50,9 @@ def shape_from_shading(
         return array
 
     rows, columns = image.shape
-    return _native.shape_from_shading(
+    meter = _native.Meter()
+    work = partial(
+        _native.shape_from_shading,
         rows,
         columns,
         image,
@@ -53,5 +60,6 @@ def shape_from_shading(
         companion(heights, "heights", allow_nan=True),
         number(pixel_size, "pixel_size"),
         number(edges, "edges"),
-        native_options(scheme),
-    ).reshape(image.shape)
+        native_options(meter, scheme),
+    )
+    return run(work, thread_count(threads), "solving", meter).reshape(image.shape)

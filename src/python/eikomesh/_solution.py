@@ -5,17 +5,31 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _exchange, _native
-from ._arguments import FilePath, Floats, Indices, corners, file_name, listed, whole_number
+from ._arguments import (
+    FilePath,
+    Floats,
+    Indices,
+    Space,
+    corners,
+    encoded,
+    file_name,
+    flag,
+    listed,
+    number,
+    whole_number,
+)
 from ._errors import InputError, warn
 from ._exchange import Arrays
 from ._fields import Raster, pixels_along_axes
 from ._mesh import Mesh
+from ._pictures import Picture, drawn_by
+from ._work import Result, run, thread_count
 
 NO_PATH = {"outside": "is outside the mesh", "unreached": "is not reached by any path"}
 
@@ -39,25 +53,30 @@ class Adaptation:
 
 
 class Solution:
-    """What `solve` returns. Its arrays are read-only views of the solver's memory."""
+    """What `solve` returns. Its arrays are read-only views of the solver's memory.
+
+    Its methods work on as many threads as the solve did, unless they are given `threads`.
+    """
 
     _result: _native.Solution
     _mesh: Mesh
+    _sources: list[_native.Source]
+    _threads: int
     _adaptation: Adaptation | None = None
 
     def __init__(self) -> None:
         raise TypeError("a Solution comes from solve")
 
     @staticmethod
-    def _wrap(native: _native.Solution, mesh: Mesh) -> Solution:
+    def _wrap(native: _native.Solution, mesh: Mesh, sources: list[_native.Source], threads: int) -> Solution:
         solution = Solution.__new__(Solution)
-        solution._result, solution._mesh = native, mesh
+        solution._result, solution._mesh, solution._sources, solution._threads = native, mesh, sources, threads
         return solution
 
     @staticmethod
-    def _wrap_adapted(parts: _native._Adapted, coordinates: int) -> Solution:
-        mesh, native, met, history = parts
-        solution = Solution._wrap(native, Mesh._wrap(mesh, coordinates))
+    def _wrap_adapted(parts: _native._Adapted, coordinates: int, threads: int) -> Solution:
+        mesh, sources, native, met, history = parts
+        solution = Solution._wrap(native, Mesh._wrap(mesh, coordinates), sources, threads)
         solution._adaptation = Adaptation(met, tuple(history))
         return solution
 
@@ -96,7 +115,7 @@ class Solution:
     def incident(self) -> Solution | None:
         """With `reflect`, the wave on its way to the reflector."""
         native = self._result.incident()
-        return None if native is None else Solution._wrap(native, self._mesh)
+        return None if native is None else Solution._wrap(native, self._mesh, self._sources, self._threads)
 
     @property
     def f(self) -> Floats:
@@ -125,9 +144,9 @@ class Solution:
         """The gradient of u at any points, along the last axis: 0 where no path arrives, and NaN outside the mesh."""
         return self._vectors(self._result.gradient_at, points, "points")
 
-    def takeoff(self, receivers: ArrayLike) -> Floats:
+    def takeoff(self, receivers: ArrayLike, *, threads: int | None = None) -> Floats:
         """For each receiver, the unit direction in which its ray left the source; NaN without a ray."""
-        return self._vectors(self._result.takeoff, receivers, "receivers")
+        return self._run(lambda: self._vectors(self._result.takeoff, receivers, "receivers"), threads)
 
     def _vectors(self, read: Callable[[Floats], Floats], points: ArrayLike, name: str) -> Floats:
         places = self._mesh._space.points(points, name, None)
@@ -140,19 +159,22 @@ class Solution:
         It is computed when first asked for, and then calls the functions of the medium, the sources and the domain
         again.
         """
-        return self._result.error_estimate()
+        return run(self._result.error_estimate, self._threads)
 
     def error_estimate_at(self, points: ArrayLike) -> Floats:
         """The same for the values that `at` gives."""
         places = self._mesh._space.points(points, "points", None)
-        return self._result.error_estimate_at(places).reshape(places.shape[:-1])[()]
+        return run(lambda: self._result.error_estimate_at(places), self._threads).reshape(places.shape[:-1])[()]
 
-    def on_grid(self, grid: Raster | Sequence[int], box: ArrayLike | None = None) -> Floats:
+    def on_grid(
+        self, grid: Raster | Sequence[int], box: ArrayLike | None = None, *, threads: int | None = None
+    ) -> Floats:
         """u at the centres of a grid's pixels, indexed [y, x] or [z, y, x] like a `Raster`'s values.
 
         Args:
             grid: A `Raster` whose pixels are used, or the shape of the result.
             box: With a shape, what the pixels fill; by default the bounds of the mesh.
+            threads: At most so many threads work on it.
         """
         if isinstance(grid, Raster):
             if box is not None:
@@ -161,15 +183,74 @@ class Solution:
         else:
             shape = tuple(whole_number(length, "grid", 1) for length in listed(grid, "grid"))
             extent = [list(corner) for corner in self._mesh._native.bounds()] if box is None else corners(box)
-        return self._result.on_grid(pixels_along_axes(shape, extent, "grid is"), extent).reshape(shape)
+        counts = pixels_along_axes(shape, extent, "grid is")
+        return self._run(lambda: self._result.on_grid(counts, extent), threads).reshape(shape)
 
     def path(self, receiver: ArrayLike) -> Floats:
         """The points of the optimal path from a receiver to its source. If there is none: no rows, and a warning."""
         return self._trace(self._mesh._space.points(receiver, "receiver", 1)[np.newaxis])[0]
 
-    def paths(self, receivers: ArrayLike) -> list[Floats]:
-        """`path` for each receiver, on all cores."""
-        return self._trace(self._mesh._space.points(receivers, "receivers"))
+    def paths(self, receivers: ArrayLike, *, threads: int | None = None) -> list[Floats]:
+        """`path` for each receiver."""
+        return self._run(lambda: self._trace(self._mesh._space.points(receivers, "receivers")), threads)
+
+    def plot(
+        self,
+        path: FilePath | None = None,
+        *,
+        field: Literal["u", "error_estimate", "carried", "mesh"] = "u",
+        receivers: ArrayLike | None = None,
+        paths: bool = False,
+        title: str = "",
+        slice: tuple[Literal["x", "y", "z"], float] | None = None,
+        view: ArrayLike | None = None,
+        depth_down: bool = False,
+        width: int = 900,
+    ) -> Picture:
+        """Draws what the command's `--plot` does. A notebook shows the result.
+
+        Args:
+            path: A .png file to write it to as well.
+            field: What to show.
+            receivers: Points to mark.
+            paths: Whether to draw the path from each of them.
+            title: Written above the picture.
+            slice: For tetrahedra, the plane to show, such as `("y", 0.5)`.
+            view: For a surface, the direction from it to the eye.
+            depth_down: Draws the vertical axis downwards.
+            width: In pixels, from 400 to 4000.
+        """
+        if field not in ("u", "error_estimate", "carried", "mesh") or (field == "carried" and self.carried is None):
+            raise InputError(f"field is {field!r}; use u, error_estimate, mesh, or carried if a source has carry")
+        plane = None if slice is None else listed(slice, "slice")
+        if plane is not None and (len(plane) != 2 or plane[0] not in ("x", "y", "z")):
+            raise InputError("slice must be an axis and a position, such as ('y', 0.5)")
+        marks = self._mesh._space.points([] if receivers is None else receivers, "receivers", None).reshape(-1, 3)
+        routes = [flat for _, flat in self._result.paths(marks) if len(flat) > 3] if flag(paths, "paths") else []
+        options = _native.PlotOptions(
+            encoded(title, "title"),
+            field.replace("_", " "),
+            self._sources,
+            marks,
+            routes,
+            None if plane is None else ("xyz".index(plane[0]), number(plane[1], "slice")),
+            None if view is None else Space(3, None).points(view, "view", 1).tolist(),
+            flag(depth_down, "depth_down"),
+            whole_number(width, "width", 400, 4000),
+        )
+
+        def draw(name: bytes) -> None:
+            if field == "u":
+                _native.plot_solution(name, self._mesh._native, self._result, options)
+            elif field == "mesh":
+                _native.plot_mesh(name, self._mesh._native, options)
+            else:
+                _native.plot_field(name, self._mesh._native, getattr(self, field), options)
+
+        return run(lambda: drawn_by(draw, path), self._threads)
+
+    def _run(self, work: Callable[[], Result], threads: int | None) -> Result:
+        return run(work, thread_count(threads) or self._threads)
 
     def _trace(self, receivers: Floats) -> list[Floats]:
         space = self._mesh._space

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
 
 import numpy as np
@@ -19,6 +18,7 @@ from ._medium import Fibres, Matrix, OnSurface, Vector, fibre_arrays, native_med
 from ._mesh import Mesh
 from ._solution import Solution
 from ._sources import Sources, native_sources
+from ._work import Result, run, thread_count
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -30,6 +30,7 @@ MAX_NODES = 20_000_000
 
 
 def native_options(
+    meter: _native.Meter,
     scheme: Scheme,
     tolerance: float | None = None,
     max_value: float = math.inf,
@@ -46,11 +47,8 @@ def native_options(
         optional_number(step, "step"),
         optional_number(scale, "scale"),
         None if reflect is None else encoded(str(reflect), "reflect"),
+        meter,
     )
-
-
-def thread_count(threads: int | None) -> int:
-    return 0 if threads is None else min(whole_number(threads, "threads", 1), os.cpu_count() or 1)
 
 
 def table_of(values: ArrayLike, name: str, shape: tuple[int, int], *, allow_nan: bool = False) -> Floats:
@@ -107,20 +105,19 @@ class Solver:
     ) -> None:
         self._mesh = instance(mesh, Mesh, "mesh")
         self._threads = thread_count(threads)
-        self._native = _native.Solver(
-            mesh._native,
-            native_medium(mesh, f, speed, sigma, tensor, fibres, on_surface, drift),
-            native_options(scheme, tolerance, max_value, step, scale, reflect),
-            self._threads,
-        )
+        self._meter = _native.Meter()
+        medium = native_medium(mesh, f, speed, sigma, tensor, fibres, on_surface, drift)
+        options = native_options(self._meter, scheme, tolerance, max_value, step, scale, reflect)
+        self._native = run(lambda: _native.Solver(mesh._native, medium, options), self._threads)
         self._fibres = [] if fibres is None else fibre_arrays(fibres, mesh)
         fields = {"f": f, "speed": speed, "sigma": sigma, "tensor": tensor, "fibres": fibres, "drift": drift}
         self._given = GivenFields({k: v for k, v in fields.items() if v is not None}, self._native.rate())
 
     @staticmethod
-    def _wrap(native: _native.Solver, mesh: Mesh, fibres: list[bytes]) -> Solver:
+    def _wrap(native: _native.Solver, mesh: Mesh, fibres: list[bytes], threads: int, meter: _native.Meter) -> Solver:
         solver = Solver.__new__(Solver)
-        solver._native, solver._mesh, solver._threads, solver._fibres = native, mesh, 0, fibres
+        solver._native, solver._mesh, solver._threads, solver._fibres = native, mesh, threads, fibres
+        solver._meter = meter
         solver._given = GivenFields({native.rate(): None}, native.rate())
         return solver
 
@@ -143,20 +140,25 @@ class Solver:
             max_nodes: Refining stops, with a warning, at so many nodes; by default 20 million.
             threads: At most so many threads work on it.
         """
-        starts = native_sources(sources, self._mesh)
+        starts, count = native_sources(sources, self._mesh), self._thread_count(threads)
         if accuracy is None:
             if at is not None or max_nodes is not None:
                 raise InputError("at and max_nodes apply only with accuracy")
-            return Solution._wrap(self._native.solve(starts, self._thread_count(threads)), self._mesh)
+            result = run(lambda: self._native.solve(starts), count, "solving", self._meter)
+            return Solution._wrap(result, self._mesh, starts, count)
         space = self._mesh._space
         receivers = np.empty((0, 3)) if at is None else space.points(at, "at", None).reshape(-1, 3)
         if at is not None and len(receivers) == 0:
             raise InputError("at has no points; leave it out to ask for the accuracy at all nodes")
         limit = MAX_NODES if max_nodes is None else min(whole_number(max_nodes, "max_nodes", 1), 2**31 - 1)
-        parts = self._native.adapt(
-            starts, number(accuracy, "accuracy"), receivers, limit, self._fibres, self._thread_count(threads)
+        tolerance = number(accuracy, "accuracy")
+        parts = run(
+            lambda: self._native.adapt(starts, tolerance, receivers, limit, self._fibres),
+            count,
+            "adapting",
+            self._meter,
         )
-        return Solution._wrap_adapted(parts, space.coordinates)
+        return Solution._wrap_adapted(parts, space.coordinates, count)
 
     def table(self, sources: Sources, receivers: ArrayLike, *, threads: int | None = None) -> Floats:
         """The time from each source alone to each receiver, with a row for each source.
@@ -165,7 +167,9 @@ class Solver:
         as many as the solver was given; the result does not depend on their number.
         """
         starts, ends = self._survey(sources, receivers)
-        return self._native.table(starts, ends, self._thread_count(threads)).reshape(len(starts), len(ends))
+        return self._shoot(lambda meter: self._native.table(starts, ends, meter), threads).reshape(
+            len(starts), len(ends)
+        )
 
     def linearize(
         self, sources: Sources, receivers: ArrayLike, *, derivative: Derivative = "ray", threads: int | None = None
@@ -185,7 +189,9 @@ class Solver:
 
         starts, ends = self._survey(sources, receivers)
         kind = encoded(derivative, "derivative")
-        times, width, values, columns, rows = self._native.jacobian(starts, ends, kind, self._thread_count(threads))
+        times, width, values, columns, rows = self._shoot(
+            lambda meter: self._native.jacobian(starts, ends, kind, meter), threads
+        )
         if derivative == "scheme":
             values *= self._given.rate_sign
         return times.reshape(len(starts), len(ends)), csr_array((values, columns, rows), shape=(len(times), width))
@@ -222,11 +228,17 @@ class Solver:
             raise InputError("by applies only to derivative='scheme'; the ray's derivative is by f")
         names = [self._given.rate_name] if by is None else self._given.check(by)
         kind, wanted = encoded(derivative, "derivative"), self._given.wanted(names)
-        parts = self._native.misfit(starts, ends, times, factors, kind, wanted, self._thread_count(threads))
+        parts = self._shoot(
+            lambda meter: self._native.misfit(starts, ends, times, factors, kind, wanted, meter), threads
+        )
         if derivative == "ray":
             return parts[0], parts[1]
         gradients = {name: self._given.gradient(name, parts, self._mesh) for name in names}
         return parts[0], gradients[names[0]] if by is None or isinstance(by, str) else gradients
+
+    def _shoot(self, work: Callable[[_native.Meter], Result], threads: int | None) -> Result:
+        meter = _native.Meter()
+        return run(lambda: work(meter), self._thread_count(threads), "solving", meter)
 
     def _thread_count(self, threads: int | None) -> int:
         return thread_count(threads) or self._threads

@@ -1,5 +1,6 @@
 #include "python/native/bridge.h"
 
+#include <tbb/task_arena.h>
 #include <chrono>
 
 namespace eikomesh::python {
@@ -51,6 +52,14 @@ void check_signals(double /*fraction*/) {
 
 void bind_bridge(py::module_& module) {
   py::register_local_exception_translator(translate);
+  py::class_<Meter, std::shared_ptr<Meter>>(module, "Meter")
+      .def(py::init())
+      .def("read", [](const Meter& meter) { return meter.fraction.load(); })
+      .def("reset", [](Meter& meter) { meter.fraction = 0; });
+  // A new arena has a place for its caller, so the work runs on this thread.
+  module.def("on_threads", [](int threads, const py::function& work) {
+    return tbb::task_arena(threads).execute([&] { return work(); });
+  });
   py::class_<Block>(module, "Block", py::buffer_protocol()).def_buffer([](const Block& block) {
     return py::buffer_info(const_cast<std::byte*>(block.bytes.data()), 1, "B", std::ssize(block.bytes),
                            !block.writable);
@@ -64,4 +73,5 @@ PYBIND11_MODULE(_native, module) {
   eikomesh::python::bind_bridge(module);
   eikomesh::python::bind_meshes(module);
   eikomesh::python::bind_solver(module);
+  eikomesh::python::bind_studies(module);
 }

@@ -14,6 +14,7 @@
 #include <type_traits>
 #include <vector>
 
+#include <atomic>
 #include "eikomesh/error.h"
 #include "eikomesh/support/point.h"
 
@@ -24,6 +25,7 @@ namespace py = pybind11;
 void bind_bridge(py::module_& module);
 void bind_meshes(py::module_& module);
 void bind_solver(py::module_& module);
+void bind_studies(py::module_& module);
 
 /// Memory that an array looks at, and what keeps it alive.
 struct Block {
@@ -78,5 +80,18 @@ auto with_warnings(Work work) {
 
 /// A progress callback that throws on Ctrl-C. Any thread may call it, without the GIL.
 void check_signals(double fraction);
+
+/// How far some work has got. Any thread may set it, and a Python thread reads it to draw a bar.
+struct Meter {
+  std::atomic<double> fraction = 0;
+};
+
+/// A progress callback that sets a meter, and throws on Ctrl-C.
+inline auto progress_into(const std::shared_ptr<Meter>& meter) {
+  return [meter](double fraction) {
+    meter->fraction = fraction;
+    check_signals(fraction);
+  };
+}
 
 }  // namespace eikomesh::python

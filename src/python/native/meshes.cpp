@@ -195,8 +195,11 @@ Mesh mesh_domain(Domain domain, std::vector<Curve> interfaces, std::vector<Curve
                  std::optional<Field> size, double min_angle, Index max_nodes, std::optional<Field> pixels) {
   domain.interfaces = std::move(interfaces);
   domain.degeneracies = std::move(degeneracies);
-  const MeshOptions options{
-      .size = std::move(size), .min_angle = min_angle, .max_nodes = max_nodes, .pixels = std::move(pixels)};
+  const MeshOptions options{.size = std::move(size),
+                            .min_angle = min_angle,
+                            .max_nodes = max_nodes,
+                            .pixels = std::move(pixels),
+                            .heartbeat = [] { check_signals(0); }};
   return with_warnings([&](Warnings* warnings) { return triangulate(domain, options, warnings); });
 }
 

@@ -20,13 +20,13 @@ using Sources = std::vector<Source>;
 
 SolverOptions solver_options(const std::string& scheme, std::optional<double> tolerance, double max_value,
                              std::optional<double> step, std::optional<double> scale,
-                             std::optional<std::string> reflect) {
+                             std::optional<std::string> reflect, const std::shared_ptr<Meter>& meter) {
   return {.scheme = scheme_from_name(scheme),
           .tolerance = tolerance,
           .max_value = max_value,
           .step = step,
           .scale = scale,
-          .progress = check_signals,
+          .progress = progress_into(meter),
           .reflect = std::move(reflect)};
 }
 
@@ -170,39 +170,34 @@ void bind_solution(py::module_& module) {
       });
 }
 
-/// With `threads` 0, on all cores.
-template <typename Work>
-auto on_threads(int threads, Work work) {
-  return without_gil([&] { return threads > 0 ? tbb::task_arena(threads).execute(work) : work(); });
-}
-
-Solution solve_together(const Solver& solver, const Sources& sources, int threads) {
-  Solution solution = on_threads(threads, [&] { return solver.solve(sources); });
+Solution solve_together(const Solver& solver, const Sources& sources) {
+  Solution solution = without_gil([&] { return solver.solve(sources); });
   issue(solution.warnings);
   return solution;
 }
 
-/// The mesh, the solution, whether the tolerance is met, and each round's nodes and estimate.
-py::tuple adapted_parts(const Mesh& mesh, Solution solution, const AdaptReport& report) {
+/// The mesh, its sources, the solution, whether the tolerance is met, and each round's nodes and estimate.
+py::tuple adapted_parts(const Mesh& mesh, const Sources& sources, Solution solution, const AdaptReport& report) {
   py::list rounds;
   for (const Round& round : report.rounds) rounds.append(py::make_tuple(round.nodes, round.estimate));
-  return py::make_tuple(mesh, std::move(solution), report.met, rounds);
+  return py::make_tuple(mesh, sources, std::move(solution), report.met, rounds);
 }
 
 py::tuple solve_adaptively(const Solver& solver, const Sources& sources, double tolerance, const py::buffer& receivers,
-                           Index max_nodes, const std::vector<std::string>& fibres, int threads) {
+                           Index max_nodes, const std::vector<std::string>& fibres) {
   const AdaptOptions options{tolerance, copy_of<Point>(receivers), max_nodes, fibres};
-  Adapted adapted = on_threads(threads, [&] { return adapt(solver, sources, options); });
+  Adapted adapted = without_gil([&] { return adapt(solver, sources, options); });
   issue(adapted.solution.warnings);
-  return adapted_parts(adapted.mesh, std::move(adapted.solution), adapted.report);
+  return adapted_parts(adapted.mesh, adapted.sources, std::move(adapted.solution), adapted.report);
 }
 
-py::tuple run_adaptively(const Problem& problem) {
-  Outcome outcome =
-      without_gil([&] { return run(problem, [](std::string_view, double fraction) { check_signals(fraction); }); });
+py::tuple run_adaptively(const Problem& problem, const std::shared_ptr<Meter>& meter) {
+  Outcome outcome = without_gil(
+      [&] { return run(problem, [meter](std::string_view, double fraction) { progress_into(meter)(fraction); }); });
   // Those of reading the file were issued then.
   issue({outcome.warnings.begin() + std::ssize(problem.warnings()), outcome.warnings.end()});
-  return adapted_parts(outcome.mesh, std::move(outcome.solution), outcome.adapt.value_or(AdaptReport{}));
+  return adapted_parts(outcome.mesh, outcome.sources, std::move(outcome.solution),
+                       outcome.adapt.value_or(AdaptReport{}));
 }
 
 py::object times_of(Table& table) {
@@ -210,18 +205,22 @@ py::object times_of(Table& table) {
   return take(std::move(table.times));
 }
 
-py::object table_of(const Solver& solver, const Sources& sources, const py::buffer& array, int threads) {
+py::object table_of(const Solver& solver, const Sources& sources, const py::buffer& array,
+                    const std::shared_ptr<Meter>& meter) {
   const auto receivers = copy_of<Point>(array);
-  Table table = on_threads(threads, [&] { return travel_times(solver, sources, receivers); });
+  Table table =
+      without_gil([&] { return travel_times(solver, sources, receivers, {.progress = progress_into(meter)}); });
   return times_of(table);
 }
 
 /// The times, the number of columns, then the Jacobian's values, columns and row starts.
 py::tuple jacobian_of(const Solver& solver, const Sources& sources, const py::buffer& array,
-                      const std::string& derivative, int threads) {
+                      const std::string& derivative, const std::shared_ptr<Meter>& meter) {
   const auto receivers = copy_of<Point>(array);
-  LinearizedTable result = on_threads(
-      threads, [&] { return linearize(solver, sources, receivers, {.derivative = derivative_from_name(derivative)}); });
+  LinearizedTable result = without_gil([&] {
+    return linearize(solver, sources, receivers,
+                     {.progress = progress_into(meter), .derivative = derivative_from_name(derivative)});
+  });
   const auto matrix = std::make_shared<Jacobian>();
   matrix->swap(result.jacobian);
   matrix->makeCompressed();
@@ -242,13 +241,14 @@ py::list arrays_of(std::vector<std::vector<double>> fields) {
 /// The value, then its derivatives by the rate, the anisotropy, the drift, the sources' places and their g.
 py::tuple misfit_of(const Solver& solver, const Sources& sources, const py::buffer& array, const py::buffer& observed,
                     const py::buffer& weights, const std::string& derivative, const std::array<bool, 4>& wanted,
-                    int threads) {
+                    const std::shared_ptr<Meter>& meter) {
   const auto receivers = copy_of<Point>(array);
   const auto times = copy_of<double>(observed);
   const auto factors = copy_of<double>(weights);
-  const TableOptions options{.derivative = derivative_from_name(derivative),
+  const TableOptions options{.progress = progress_into(meter),
+                             .derivative = derivative_from_name(derivative),
                              .unknowns = {wanted[0], wanted[1], wanted[2], wanted[3]}};
-  Misfit result = on_threads(threads, [&] { return misfit(solver, sources, receivers, times, factors, options); });
+  Misfit result = without_gil([&] { return misfit(solver, sources, receivers, times, factors, options); });
   issue(result.table.warnings);
   return py::make_tuple(result.value, take(std::move(result.gradient)), arrays_of(std::move(result.by_anisotropy)),
                         arrays_of(std::move(result.by_drift)), take(std::move(result.by_places)),
@@ -277,11 +277,13 @@ void bind_problem(py::module_& module) {
       .def("require_sources", &Problem::require_sources)
       .def("mesh",
            [](const Problem& problem) {
-             return with_warnings([&](Warnings* warnings) { return problem.mesh(warnings); });
+             return with_warnings([&](Warnings* warnings) { return problem.mesh(warnings, [] { check_signals(0); }); });
            })
       .def("sources", &Problem::sources, py::call_guard<py::gil_scoped_release>())
-      .def("solver", [](const Problem& problem,
-                        const Mesh& mesh) { return without_gil([&] { return problem.solver(mesh, check_signals); }); })
+      .def("solver",
+           [](const Problem& problem, const Mesh& mesh, const std::shared_ptr<Meter>& meter) {
+             return without_gil([&] { return problem.solver(mesh, progress_into(meter)); });
+           })
       .def("fibres_on_nodes",
            [](const Problem& problem, const Mesh& mesh) {
              const std::vector<std::string> names = problem.fibres_on_nodes(mesh);
@@ -312,8 +314,8 @@ void bind_solver(py::module_& module) {
   bind_medium(module);
   bind_solution(module);
   py::class_<Solver>(module, "Solver")
-      .def(py::init([](const Mesh& mesh, const Medium& medium, const SolverOptions& options, int threads) {
-        return on_threads(threads, [&] { return Solver(mesh, medium, options); });
+      .def(py::init([](const Mesh& mesh, const Medium& medium, const SolverOptions& options) {
+        return without_gil([&] { return Solver(mesh, medium, options); });
       }))
       .def("solve", solve_together)
       .def("adapt", solve_adaptively)

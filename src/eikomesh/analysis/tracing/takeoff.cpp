@@ -7,6 +7,12 @@ namespace {
 /// Segments that turn by less than this angle make one chord.
 constexpr double straight_angle = 1e-6;
 
+/// About five cells, beyond which the descent's angle is good to a thousandth.
+constexpr double least_moves_in_chord = 10;
+
+/// A chord that costs so much more than the ray misses a turn of over ten degrees, and its bend is no longer small.
+constexpr double most_excess_of_chord = 2e-3;
+
 /// The step of the differences, in lengths of the chord's last segment or of its cell.
 constexpr double end_nudge = 1e-5;
 
@@ -28,6 +34,25 @@ double cost_with_end_moved(const Discretisation& discretisation, const Path& pat
 }
 
 }  // namespace
+
+Route with_last_chord(const Terrain& terrain, const Route& route) {
+  const std::vector<Move>& moves = route.moves;
+  if (moves.empty()) return route;
+  // So many that the chord spans more cells on a finer mesh, and yet gets shorter.
+  const auto wanted = static_cast<std::size_t>(least_moves_in_chord + std::sqrt(moves.size()));
+  std::size_t count = 1;
+  for (; count < std::min(wanted, moves.size()); ++count) {
+    const Move& before = moves[moves.size() - count - 1];
+    if (terrain.jumps_at(before.to, before.cell, moves[moves.size() - count].cell)) break;
+  }
+  for (; count > 1; count /= 2) {
+    double cost = 0;
+    for (const Move& move : std::span(moves).last(count)) cost += move.cost;
+    const Site& from = count < moves.size() ? moves[moves.size() - count - 1].to : route.from;
+    if (auto chord = terrain.straight_route(from, route.end(), (1 + most_excess_of_chord) * cost)) return *chord;
+  }
+  return route;
+}
 
 Point takeoff_of(const Discretisation& discretisation, const Path& path) {
   if (path.cells.empty()) return {};

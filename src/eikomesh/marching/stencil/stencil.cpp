@@ -230,7 +230,7 @@ void Stencil<Dim>::note_roughness(Index node) {
     const Index sample = medium_.sample_at(cell, node);
     if (first == no_index) first = sample;
     if (medium_.agree(first, sample)) continue;
-    on_interface_[node] = true;
+    if (medium_.velocities().contrast(first, sample) > threshold::least_interface_jump) on_interface_[node] = true;
     if (second == no_index) second = sample;
     if (!medium_.agree(second, sample)) rough_[node] = true;
   }

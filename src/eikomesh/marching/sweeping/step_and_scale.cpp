@@ -24,7 +24,7 @@ struct Slowness {
 };
 
 /// Of each cell's fastest direction. It is proportional to f, and a cell fades out of it as it turns into an obstacle.
-Slowness slowness_of(const Discretisation& discretisation) {
+Slowness typical_slowness(const Discretisation& discretisation) {
   double total = 0;
   double log_speeds = 0;
   double log_ratios = 0;
@@ -77,7 +77,7 @@ double width_of(const Mesh& mesh) {
 double fastest_speed(const SampledMedium& medium, Index cell) { return principal_speeds(medium, cell)[2]; }
 
 SuggestedParameters suggest_parameters(const Discretisation& discretisation) {
-  const auto [slowness, spread, ratio] = slowness_of(discretisation);
+  const auto [slowness, spread, ratio] = typical_slowness(discretisation);
   const double size =
       discretisation.options.mesh_size ? *discretisation.options.mesh_size : longest_edge(discretisation.mesh);
   // The paper does not scale u. Its domains are 2 wide, and its f varies by a factor of 2.

@@ -82,7 +82,7 @@ class JetReader {
   bool gradient_holds(Index node, Index sample) const {
     const Index side = gradients_.sides[node];
     if (side == sample) return true;
-    const double allowed = stencil_.is_rough(node) ? threshold::most_smooth_jump : threshold::rounding_contrast;
+    const double allowed = stencil_.is_rough(node) ? threshold::most_smooth_jump : threshold::least_interface_jump;
     return side != no_index && discretisation_.medium.velocities().contrast(sample, side) < allowed;
   }
 

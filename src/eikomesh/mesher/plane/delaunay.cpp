@@ -263,6 +263,7 @@ Patch refine(const Graph& graph, const GradedSize& graded, double lattice_size, 
       refuse_refinement(job.options.max_nodes, job.frame.world({next.x(), next.y()}));
     }
     mesher.try_one_step_refine_mesh();
+    job.size.beat();
   }
 
   Patch patch{.graph = graph};

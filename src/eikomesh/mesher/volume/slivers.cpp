@@ -268,6 +268,7 @@ class SliverRemover {
 
   bool move_nodes(Index cell) {
     bool moved = false;
+    job_.size.beat();
     for (const Index node : editor_.nodes_of(cell)) moved = (is_flat(cell) && relocate({node})) || moved;
     return moved;
   }

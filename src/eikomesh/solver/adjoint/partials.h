@@ -33,19 +33,22 @@ class Differences {
   /// By an input that `move(shift)` sets to its own value plus the shift, and that is about `scale` in size.
   template <typename Move>
   JetState by(const Move& move, double scale) const {
-    JetState best = JetState::Zero();
+    JetState sum = JetState::Zero();
+    int sides = 0;
     // A branch of the step may lie within the nudge, but hardly on both sides.
     for (const double side : {1, -1}) {
       const double shift = move(side * threshold::linearising_nudge * scale);
       const JetState change = evaluate_() - base_;
       const double gain = change.cwiseQuotient(scales_).cwiseAbs().template maxCoeff<Eigen::PropagateNaN>();
       if (!(gain < threshold::most_gain_of_step * threshold::linearising_nudge) || shift == 0) continue;
-      best = change / shift;
-      break;
+      sum += change / shift;
+      if (++sides == wanted_sides_) break;
     }
     move(0.0);
-    return best;
+    return sum / std::max(sides, 1);
   }
+
+  void take_both_sides() { wanted_sides_ = 2; }
 
   /// By a number.
   JetState by_number(double& input, double scale) const {
@@ -57,6 +60,7 @@ class Differences {
   const Evaluate& evaluate_;
   JetState base_;
   JetState scales_;
+  int wanted_sides_ = 1;
 };
 
 }  // namespace eikomesh

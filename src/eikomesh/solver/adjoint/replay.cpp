@@ -52,7 +52,7 @@ class MarchReplay : public Replay {
     const bool has_gradient = discretisation_->options.scheme == Scheme::second_order && nodes_.sides[node] != no_index;
     const double u = solution_.u[node];
     if (const TracedArrival ray = initial_->trace_to(node); ray.u == u) {
-      linearise_legs(std::span(ray.legs).first(ray.leg_count), has_gradient ? node : no_index, is_point_, partials);
+      linearise_legs(std::span(ray.legs).first(ray.leg_count), has_gradient ? node : no_index, partials);
     } else if (const auto& windows = initial_->windows(); windows && !(initial_->is_prescribed(node) && !is_point_)) {
       const Approach approach = windows->approach(node);
       if (approach.distance == infinity) return;
@@ -68,17 +68,19 @@ class MarchReplay : public Replay {
     const auto read = [&] { return JetState(reader.value(solution_, place), 0, 0, 0); };
     const JetState base = read();
     const std::size_t first = partials.size();
-    if (const TracedArrival ray = initial_->trace_to(place); ray.u == base[0]) {
-      linearise_legs(std::span(ray.legs).first(ray.leg_count), no_index, is_point_, partials);
-    } else if (initial_->ray_to(place).ray.u == base[0]) {
+    const double cost = greatest_of(stencil_->cell(place.cell).lengths);
+    // On a cone, interpolation meets the ray but for rounding, and no nudge could raise it above the ray.
+    const double tied = base[0] + 10 * threshold::linearising_nudge * cost;
+    if (const TracedArrival ray = initial_->trace_to(place); ray.u <= tied) {
+      linearise_legs(std::span(ray.legs).first(ray.leg_count), no_index, partials);
+    } else if (initial_->ray_to(place).ray.u <= tied) {
       linearise_unfolded(place, no_index, partials);
     } else {
-      const double cost = greatest_of(stencil_->cell(place.cell).lengths);
       const auto read_again = [&] {
         stencil_->remeasure(*discretisation_, place.cell);
         return read();
       };
-      const Differences differences(read_again, read_again(), JetState::Constant(cost));
+      Differences differences(read_again, read_again(), JetState::Constant(cost));
       by_nodes(differences, mesh_.cell(place.cell), true, cost, partials);
       by_medium(differences, place.cell, partials);
       by_origin(differences, longest_edge(mesh_, place.cell), partials);
@@ -115,7 +117,7 @@ class MarchReplay : public Replay {
     const double cost = greatest_of(facet.cell->lengths);
     const JetState base = step();
     is_stale = false;
-    const Differences differences(step, base, scales_at(node, cost));
+    Differences differences(step, base, scales_at(node, cost));
     std::array<Index, Dim> corners;
     for (int k = 0; k < Dim; ++k) corners[k] = facet.node(k);
     if (takes_jets || facet.cell->is_steep) {
@@ -125,7 +127,7 @@ class MarchReplay : public Replay {
       const Scalars<Dim> foot = update_->first_order_foot(facet).weights;
       for (int k = 0; k < Dim; ++k) add_parent(corners[k], foot[k], partials);
     }
-    if (takes_jets) by_origin(differences, longest_edge(mesh_, stencil_->host(facet.number)), partials);
+    if (takes_jets) by_origin(differences, stencil_->edge_to_target(facet, 0).norm(), partials);
     is_stale = true;
     by_medium(differences, facet.number, partials);
     for (const Index corner : corners) nodes_.states[corner].value = solution_.u[corner];
@@ -137,10 +139,25 @@ class MarchReplay : public Replay {
           {static_cast<std::size_t>(parent), weight * JetState::UnitX(), Partial::Of::node, JetState::UnitX()});
   }
 
-  /// By the states of a simplex's corners. Of a gradient, only the part in the simplex is ever read.
+  /// By the states of a simplex's corners. Raising all their values raises the result as much, unless the step lies on
+  /// a kink, where each nudge finds another side. Central differences then give the mean of the sides.
   template <typename Taker>
-  void by_nodes(const Taker& differences, std::span<const Index> corners, bool with_gradients, double cost,
+  void by_nodes(Taker& differences, std::span<const Index> corners, bool with_gradients, double cost,
                 std::vector<Partial>& partials) {
+    const std::size_t first = partials.size();
+    by_states(differences, corners, with_gradients, cost, partials);
+    double sum = 0;
+    for (const Partial& partial : std::span(partials).subspan(first)) sum += partial.direction[0] * partial.change[0];
+    if (std::abs(sum - 1) < threshold::kink_of_step) return;
+    partials.erase(partials.begin() + static_cast<std::ptrdiff_t>(first), partials.end());
+    differences.take_both_sides();
+    by_states(differences, corners, with_gradients, cost, partials);
+  }
+
+  /// Of a gradient, only the part in the simplex is ever read.
+  template <typename Taker>
+  void by_states(const Taker& differences, std::span<const Index> corners, bool with_gradients, double cost,
+                 std::vector<Partial>& partials) {
     std::array<JetState, 4> directions{JetState::UnitX(), JetState::UnitY(), JetState::UnitZ()};
     const std::size_t count = discretisation_->polar_angles ? 3 : corners.size();
     for (std::size_t k = 1; k < count && !discretisation_->polar_angles; ++k) {
@@ -194,13 +211,34 @@ class MarchReplay : public Replay {
     }
   }
 
+  /// Its price is that of the target's own cell. Each cell on the way that has the same gets its share.
   void linearise_sight_line(Index node, std::vector<Partial>& partials) {
     const Index pivot = upwind_[node].parents[0];
-    const Index cell = mesh_.topology().cells_at(node)[0];
-    const Leg leg{pivot != no_index ? mesh_.point(pivot) : initial_->origin(nodes_.sources[node]), cell,
-                  discretisation_->locator.at_node(node)};
-    if (pivot != no_index) add_parent(pivot, 1, partials);
-    linearise_legs({&leg, 1}, node, is_point_ && pivot == no_index, partials);
+    const Index side = nodes_.sides[node];
+    const auto cells = mesh_.topology().cells_at(node);
+    const Index own = *std::ranges::find(cells, side, [&](Index cell) { return medium_.sample_at(cell, node); });
+    const Location place = corner_location(own, corner_of(mesh_, own, node));
+    const Leg leg{pivot != no_index ? mesh_.point(pivot) : initial_->origin(nodes_.sources[node]), own, place};
+    const Vec<3> line = to_vec(mesh_.point(node)) - to_vec(leg.from);
+    std::vector<RayStretch> stretches = stretches_of(*discretisation_, {&leg, 1});
+    Vec<3> rest = -line;
+    std::erase_if(stretches,
+                  [&](const RayStretch& one) { return !medium_.agree(side, medium_.sample(one.from.cell, 0)); });
+    for (const RayStretch& stretch : stretches) rest -= stretch.step;
+    if (rest.norm() > threshold::sight_tolerance * line.norm()) stretches.push_back({place, place.weights, rest});
+    linearise_cost(parameters_, *discretisation_, stretches, partials);
+
+    const auto arrival = [&] {
+      const LocalCost cost = medium_.centre_cost(own);
+      const Vec<3> step =
+          pivot != no_index ? line : Vec<3>(to_vec(mesh_.point(node)) - to_vec(initial_->origin(nodes_.sources[node])));
+      return Arrival{cost(step), to_point(cost.slowness * (cost.slowness * step).normalized() + cost.one_form)};
+    };
+    const RayStretch at_target{place, place.weights, line};
+    linearise_gradient(arrival, node, {&at_target, 1}, partials);
+    if (pivot != no_index) return add_parent(pivot, 1, partials);
+    const auto state = [&] { return state_of(arrival(), node); };
+    by_origin(Differences(state, state(), scales_at(node, arrival().u)), line.norm(), partials);
   }
 
   /// Of the gradient at a node by the medium along its ray, given the way to take that again.
@@ -223,13 +261,13 @@ class MarchReplay : public Replay {
   }
 
   /// `node` is the one whose gradient the last leg brings, if that counts.
-  void linearise_legs(std::span<const Leg> legs, Index node, bool starts_at_point, std::vector<Partial>& partials) {
+  void linearise_legs(std::span<const Leg> legs, Index node, std::vector<Partial>& partials) {
     linearise_cost(parameters_, *discretisation_, stretches_of(*discretisation_, legs), partials);
     if (node != no_index) {
       linearise_gradient([&] { return ray_along(*discretisation_, legs.back()); }, node,
                          stretches_of(*discretisation_, legs.last(1)), partials);
     }
-    if (!moves_sources_ || !starts_at_point) return;
+    if (!moves_sources_ || !is_point_) return;
     Vec<3> shift = Vec<3>::Zero();
     const bool turns = node != no_index && legs.size() == 1;
     const auto first_leg = [&] {
