@@ -83,7 +83,7 @@ def test_a_study_shows_the_estimate_beside_the_error(cli, root):
     [
         ("wavy-fibres", 1e-3),
         ("curved-sigma0", 1e-4),
-        ("slow-channel", 1e-2),
+        ("slow-channel", 1e-3),
         ("hidden-interface", 1e-4),
         ("pillar", 1e-5),
         ("block-3d", 1e-3),

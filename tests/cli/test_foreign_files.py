@@ -126,3 +126,10 @@ def has_begun_writing(folder):
         return any(".part" in path.name and path.stat().st_size > 0 for path in folder.iterdir())
     except FileNotFoundError:
         return False
+
+
+def test_the_two_files_of_a_mesh_may_differ_in_the_case_of_their_extensions(cli, root):
+    samples = root / "tests/io/samples"
+    cli.write("mesh.ELE", (samples / "triangle.ele").read_text())
+    cli.write("mesh.node", (samples / "triangle.node").read_text())
+    assert cli.json("info", "mesh.ELE")["cells"] == cli.json("info", samples / "triangle.ele")["cells"]

@@ -81,8 +81,16 @@ def test_a_hidden_jump_is_named_and_costs_less_than_first_order(cli, root, mesh)
     assert math.hypot(*map(float, place.split(","))) == pytest.approx(0.55, abs=1e-6)
 
 
-def test_a_steep_band_is_no_jump_and_its_nodes_are_counted(cli, root):
-    report = report_of(cli, root, "slow-channel", "mesh.size=0.02", "solver.estimate=false")
+def test_a_steep_band_keeps_its_order_off_the_lattice(cli, root):
+    report = report_of(cli, root, "slow-channel", "mesh.size=0.007", "mesh.lattice=false", "solver.estimate=false")
+    # First-order steps across the band would leave 9e-3.
+    assert report["error"]["linf"] < 1e-3
+    assert report["first_order_share"] == 0
+
+
+def test_a_steep_band_is_no_jump_and_its_nodes_are_counted_under_anisotropy(cli, root):
+    keys = "mesh.size=0.02", "solver.estimate=false", "equation.sigma=[[1, 0], [0, 2]]"
+    report = report_of(cli, root, "slow-channel", *keys)
     assert report["warnings"] == []
     # The band is about 0.06 wide in a domain of 2, and takes a row of nodes more on either side.
     assert 0.02 < report["first_order_share"] < 0.07

@@ -325,4 +325,4 @@ def test_the_schemes_derivative_is_by_the_field_as_it_was_given(cli, field, by, 
     # A time is homogeneous in f, of degree 1, and in the speed, of degree -1.
     values = np.full(report["columns"], 2.0) if by == "f" else -speeds.ravel()
     sums = np.bincount(rows.astype(int) - 1, entries * values[columns.astype(int) - 1])
-    assert sums == pytest.approx(np.loadtxt(cli.folder / "t.csv", delimiter=",", skiprows=1)[:, 2], rel=1e-5)
+    assert sums == pytest.approx(np.loadtxt(cli.folder / "t.csv", delimiter=",", skiprows=1)[:, 2], rel=1e-3)

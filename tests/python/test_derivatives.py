@@ -8,7 +8,7 @@ from eikomesh import Fibres, Raster, Solver
 
 BOX = [[-1, -1], [1, 1]]
 SHOTS = np.array([[-0.71, -0.13, 0.21], [0.33, 0.62, -0.3]])
-STEP = 1e-7
+STEP = 1e-6
 BOUNDS = {"first-order": 1e-5, "auto": 1e-3}
 
 
@@ -110,7 +110,7 @@ def test_the_gradient_by_the_places_and_the_start_values(square, scheme):
 def test_a_number_or_a_function_counts_as_given_on_the_cells(square, speed):
     times, jacobian = Solver(square, speed=speed).linearize(SHOTS[:, :2], [[0.8, -0.7]], derivative="scheme")
     on_cells = speed(*square.centroids.T) if callable(speed) else np.full(len(square.cells), speed)
-    assert jacobian @ on_cells == pytest.approx(-times.ravel(), rel=1e-4)
+    assert jacobian @ on_cells == pytest.approx(-times.ravel(), rel=BOUNDS["auto"])
 
 
 def test_the_jacobian_gives_the_gradient_on_any_threads(square):

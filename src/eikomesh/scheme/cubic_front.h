@@ -29,7 +29,9 @@ Real front_curvature(const FacetJets<N, Real>& jets, const Real& base) {
   const Real radius = base - jets.origin_time;
   const Mask<Real> fit_says_little =
       any_holds(fitted * radius < threshold::nearer_fan, spread < threshold::least_telling_spread * width * width);
-  return select(all_hold(jets.contrast > 0, radius > 0, radius < infinity, fit_says_little), 1 / radius, fitted);
+  return select(
+      all_hold(jets.contrast > threshold::least_blurring_contrast, radius > 0, radius < infinity, fit_says_little),
+      1 / radius, fitted);
 }
 
 /// The limiter (equation 17). It leaves small noise alone: each limited edge makes an error of one order less, and on

@@ -35,6 +35,9 @@ inline constexpr double off_cone_per_contrast = 10;
 
 // The cubic
 
+/// A medium that changes by less across a cell leaves the fit of the curvature as good as a constant one does.
+inline constexpr double least_blurring_contrast = 1e-6;
+
 /// The fit overrules the point source only if it finds a fan that is this many times as near, as behind a corner.
 inline constexpr double nearer_fan = 2;
 

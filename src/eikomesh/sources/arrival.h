@@ -19,6 +19,9 @@ struct Arrival {
   Index cell = no_index;   ///< On a surface, a cell in whose plane the gradient lies, if it has a side.
 };
 
+struct Refractor;
+struct SourcePiece;
+
 /// A straight part of a ray from a source.
 struct Leg {
   Point from{};
@@ -30,6 +33,9 @@ struct Leg {
 struct TracedArrival : Arrival {
   std::array<Leg, 3> legs{};
   int leg_count = 0;
+  // If it has one bend: what to give bent_ray to find it again.
+  const SourcePiece* piece = nullptr;
+  const Refractor* refractor = nullptr;
 };
 
 /// Bounds on u at a point.

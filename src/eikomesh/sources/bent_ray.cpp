@@ -25,8 +25,14 @@ double least_on_interval(const Cost& cost, double& place) {
     places[kept] = low + high - places[1 - kept];
     values[kept] = cost(places[kept]);
   }
-  place = places[values[0] < values[1] ? 0 : 1];
-  return std::min(values[0], values[1]);
+  // The sections alone would move in jumps as the medium changes. A parabola's vertex moves with it.
+  const double step = high - low;
+  const double middle = std::clamp((low + high) / 2, step, 1 - step);
+  const double before = cost(middle - step);
+  const double after = cost(middle + step);
+  const double bend = before + after - 2 * cost(middle);
+  place = std::clamp(bend > 0 ? middle + step * (before - after) / (2 * bend) : middle, low, high);
+  return cost(place);
 }
 
 struct Bend {
@@ -147,9 +153,10 @@ TracedArrival bent_ray(const Discretisation& discretisation, const SourcePiece& 
     const TracedArrival at_bend =
         straight_ray(discretisation, point, beside(discretisation.mesh, facet.near_cell, bend.point));
     if (at_bend.u >= best.u) continue;
-    if (const TracedArrival arrival = go_on(discretisation, at_bend, facet.far_cell, bend.point, target);
-        arrival.u < best.u)
-      best = arrival;
+    const TracedArrival arrival = go_on(discretisation, at_bend, facet.far_cell, bend.point, target);
+    if (!(arrival.u < best.u)) continue;
+    best = arrival;
+    std::tie(best.piece, best.refractor) = std::pair(&point, &facet);
   }
   return best;
 }

@@ -57,7 +57,7 @@ inline constexpr std::size_t refractors_per_corner = 3;
 /// A bend is set this far off its facet, in cell heights, so that a walk along the facet keeps to the intended side.
 inline constexpr double bend_clearance = 1e-6;
 
-/// Golden sections that place a bend to 1e-3 of the facet, and so its cost to 1e-6 of a cell's.
+/// Golden sections that bracket a bend to 1e-3 of the facet, where a parabola then places it to 1e-6.
 inline constexpr int golden_sections = 14;
 
 // Windows on surfaces

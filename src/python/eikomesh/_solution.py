@@ -263,7 +263,7 @@ class Solution:
         return [space.from_flat(flat) for _, flat in traced]
 
     def write(self, path: FilePath) -> None:
-        """Writes the mesh and the result as a .vtu file, with the arrays u, reached, gradient, source, f and carried."""
+        """Writes the mesh and the result as a .vtu file, with the arrays u, reached, gradient, source, f, carried."""
         name = file_name(path)
         if not name.lower().endswith(b".vtu"):
             raise InputError(

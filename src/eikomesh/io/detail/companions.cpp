@@ -19,9 +19,14 @@ VtkDataset parse_either_vtk(std::string bytes, Warnings* warnings) {
 }  // namespace
 
 std::filesystem::path sibling_file(const std::filesystem::path& path, std::string extension) {
-  const bool is_upper = path.extension().string() != extension_of(path);
-  for (char& c : extension) c = is_upper && c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
-  return std::filesystem::path(path).replace_extension(extension);
+  std::filesystem::path own_case = std::filesystem::path(path).replace_extension(extension);
+  for (char& c : extension) c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
+  std::filesystem::path other_case = std::filesystem::path(path).replace_extension(extension);
+  if (path.extension().string() != extension_of(path)) std::swap(own_case, other_case);
+  // Files that come from a system which ignores case may mix the two.
+  std::error_code error;
+  return std::filesystem::exists(own_case, error) || !std::filesystem::exists(other_case, error) ? own_case
+                                                                                                 : other_case;
 }
 
 std::filesystem::path named_file(const std::filesystem::path& path, const std::string& name) {

@@ -161,7 +161,7 @@ Stencil<Dim>::Stencil(const Discretisation& discretisation)
 
 template <int Dim>
 void Stencil<Dim>::remeasure(const Discretisation& discretisation, Index number) {
-  StencilCell<Dim>& own = is_wide(number) ? wide_cells_[number - mesh_cell_count_] : mesh_cells_[number];
+  StencilCell<Dim>& own = changeable(number);
   if (own.is_steep) return;
   std::array<Index, Dim + 1> corner_samples;
   for (int k = 0; k <= Dim; ++k) corner_samples[k] = sample(number, k);

@@ -100,8 +100,10 @@ class Stencil {
     return gauge(facet.number, facet.corners, place(facet.number, facet.target), one_form(facet.number, facet.target));
   }
 
-  /// Measures a cell's lengths again, after the medium was nudged.
+  /// Measures a cell's lengths again, after the medium was nudged. They may then differ by rounding, so they must be
+  /// put back.
   void remeasure(const Discretisation& discretisation, Index number);
+  void put_back(Index number, const StencilCell<Dim>& as_it_was) { changeable(number) = as_it_was; }
 
   Vec<3> edge_to_target(const Facet<Dim>& facet, int k) const {
     return place(facet.number, facet.target) - place(facet.number, facet.corners[k]);
@@ -143,6 +145,9 @@ class Stencil {
   bool has_sight_lines() const { return has_sight_lines_; }
 
  private:
+  StencilCell<Dim>& changeable(Index number) {
+    return is_wide(number) ? wide_cells_[number - mesh_cell_count_] : mesh_cells_[number];
+  }
   void mark_unresolved(Index node);
   void note_roughness(Index node);
   void note_twist(const StencilCell<Dim>& cell);

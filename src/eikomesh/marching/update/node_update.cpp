@@ -77,7 +77,7 @@ template <typename Velocity>
 Step NodeUpdate<Dim>::take_step(const Facet<Dim>& facet, const SimplexOptimum<Dim>& first_order,
                                 bool takes_jets) const {
   const auto simplex = stencil_.template simplex<Velocity>(facet);
-  
+
   SimplexStep<Dim> step;
   if (takes_jets) {
     using Rule = MidpointRule<Dim, double, Velocity>;
@@ -90,8 +90,9 @@ Step NodeUpdate<Dim>::take_step(const Facet<Dim>& facet, const SimplexOptimum<Di
     const double overhang = overhang_of(lengths, overhang_angle_);
     step = jet_step(rule, jets, first_order.weights, overhang);
     // Near a source the first-order foot is too far off to expand an anisotropic medium about.
-    if (const Scalars<Dim> foot = step.foot.weights;
-        !std::is_same_v<Velocity, double> && rule.contrast() > 0 && lies_far_from(foot, first_order.weights)) {
+    if (const Scalars<Dim> foot = step.foot.weights; !std::is_same_v<Velocity, double> &&
+                                                     rule.contrast() > threshold::least_blurring_contrast &&
+                                                     lies_far_from(foot, first_order.weights)) {
       step = jet_step(Rule(simplex, foot, true), jets, foot, overhang);
     }
     takes_jets = is_finite(step);

@@ -52,7 +52,7 @@ class MarchReplay : public Replay {
     const bool has_gradient = discretisation_->options.scheme == Scheme::second_order && nodes_.sides[node] != no_index;
     const double u = solution_.u[node];
     if (const TracedArrival ray = initial_->trace_to(node); ray.u == u) {
-      linearise_legs(std::span(ray.legs).first(ray.leg_count), has_gradient ? node : no_index, partials);
+      linearise_ray(ray, has_gradient ? node : no_index, partials);
     } else if (const auto& windows = initial_->windows(); windows && !(initial_->is_prescribed(node) && !is_point_)) {
       const Approach approach = windows->approach(node);
       if (approach.distance == infinity) return;
@@ -72,10 +72,11 @@ class MarchReplay : public Replay {
     // On a cone, interpolation meets the ray but for rounding, and no nudge could raise it above the ray.
     const double tied = base[0] + 10 * threshold::linearising_nudge * cost;
     if (const TracedArrival ray = initial_->trace_to(place); ray.u <= tied) {
-      linearise_legs(std::span(ray.legs).first(ray.leg_count), no_index, partials);
+      linearise_ray(ray, no_index, partials);
     } else if (initial_->ray_to(place).ray.u <= tied) {
       linearise_unfolded(place, no_index, partials);
     } else {
+      const StencilCell<Dim> as_it_was = stencil_->cell(place.cell);
       const auto read_again = [&] {
         stencil_->remeasure(*discretisation_, place.cell);
         return read();
@@ -84,6 +85,7 @@ class MarchReplay : public Replay {
       by_nodes(differences, mesh_.cell(place.cell), true, cost, partials);
       by_medium(differences, place.cell, partials);
       by_origin(differences, longest_edge(mesh_, place.cell), partials);
+      stencil_->put_back(place.cell, as_it_was);
     }
     for (Partial& partial : std::span(partials).subspan(first)) partial.change *= sign_at(reader, place.cell, point);
   }
@@ -108,6 +110,7 @@ class MarchReplay : public Replay {
     for (int k = 0; k < Dim && !takes_jets; ++k) {
       if (std::ranges::count(upwind_[node].parents, facet.node(k)) == 0) nodes_.states[facet.node(k)].value = infinity;
     }
+    const StencilCell<Dim> as_it_was = *facet.cell;
     bool is_stale = true;
     const auto step = [&] {
       if (is_stale) stencil_->remeasure(*discretisation_, facet.number);
@@ -118,6 +121,8 @@ class MarchReplay : public Replay {
     const JetState base = step();
     is_stale = false;
     Differences differences(step, base, scales_at(node, cost));
+    // Where the medium is constant, fronts are exact planes and cones, and those lie on the borders between the rules.
+    if (takes_jets && medium_.is_constant_in_cells() && !stencil_->is_rough(node)) differences.take_both_sides();
     std::array<Index, Dim> corners;
     for (int k = 0; k < Dim; ++k) corners[k] = facet.node(k);
     if (takes_jets || facet.cell->is_steep) {
@@ -130,6 +135,7 @@ class MarchReplay : public Replay {
     if (takes_jets) by_origin(differences, stencil_->edge_to_target(facet, 0).norm(), partials);
     is_stale = true;
     by_medium(differences, facet.number, partials);
+    stencil_->put_back(facet.number, as_it_was);
     for (const Index corner : corners) nodes_.states[corner].value = solution_.u[corner];
   }
 
@@ -198,7 +204,6 @@ class MarchReplay : public Replay {
     for_each_free_number(parameters_, medium_, samples, host, [&](std::size_t place, double scale) {
       partials.push_back({place, differences.by_number(medium_.number(place), scale), Partial::Of::medium});
     });
-    stencil_->remeasure(*discretisation_, number);
   }
 
   /// Few steps read the place of their source: those under a drift, and those that are held to a cone.
@@ -251,17 +256,51 @@ class MarchReplay : public Replay {
       return state;
     };
     const Differences differences(gradient, gradient(), scales_at(node, 1));
+    std::vector<Index> cells;
+    for (const RayStretch& stretch : stretches.first(std::min(stretches.size(), threshold::longest_replayed_ray)))
+      cells.push_back(stretch.from.cell);
+    by_cells(differences, cells, partials);
+  }
+
+  /// By the medium in some cells of the mesh, which may share their numbers.
+  template <typename Taker>
+  void by_cells(const Taker& differences, std::span<const Index> cells, std::vector<Partial>& partials) {
     std::set<std::size_t> done;
-    for (const RayStretch& stretch : stretches.first(std::min(stretches.size(), threshold::longest_replayed_ray))) {
-      for_each_free_number(parameters_, *discretisation_, stretch.from.cell, [&](std::size_t place, double scale) {
+    for (const Index cell : cells) {
+      for_each_free_number(parameters_, *discretisation_, cell, [&](std::size_t place, double scale) {
         if (done.insert(place).second)
           partials.push_back({place, differences.by_number(medium_.number(place), scale), Partial::Of::medium});
       });
     }
   }
 
+  /// Its bend is placed as if each leg lay in one cell, so Fermat's principle does not quite hold, and the bend must
+  /// move.
+  void linearise_bent_ray(const TracedArrival& ray, Index node, std::vector<Partial>& partials) {
+    SourcePiece piece = *ray.piece;
+    piece.g[0] = 0;
+    const auto retrace = [&] {
+      const TracedArrival again = bent_ray(*discretisation_, piece, {ray.refractor, 1}, ray.legs[1].to);
+      return node != no_index ? state_of(again, node) : JetState(again.u, 0, 0, 0);
+    };
+    const JetState base = retrace();
+    const Differences differences(retrace, base,
+                                  node != no_index ? scales_at(node, base[0]) : JetState::Constant(base[0]));
+    std::vector<Index> cells{ray.refractor->near_cell, ray.refractor->far_cell};
+    for (const RayStretch& stretch : stretches_of(*discretisation_, std::span(ray.legs).first(2)))
+      cells.push_back(stretch.from.cell);
+    by_cells(differences, cells, partials);
+    for (std::size_t axis = 0; moves_sources_ && is_point_ && axis < 3; ++axis) {
+      if (std::cmp_not_equal(axis, mesh_.flat_axis().value_or(3)))
+        partials.push_back(
+            {axis, differences.by_number(piece.corners[0][axis], longest_edge(mesh_, cells[0])), Partial::Of::source});
+    }
+  }
+
   /// `node` is the one whose gradient the last leg brings, if that counts.
-  void linearise_legs(std::span<const Leg> legs, Index node, std::vector<Partial>& partials) {
+  void linearise_ray(const TracedArrival& ray, Index node, std::vector<Partial>& partials) {
+    if (ray.refractor != nullptr) return linearise_bent_ray(ray, node, partials);
+    const std::span<const Leg> legs = std::span(ray.legs).first(ray.leg_count);
     linearise_cost(parameters_, *discretisation_, stretches_of(*discretisation_, legs), partials);
     if (node != no_index) {
       linearise_gradient([&] { return ray_along(*discretisation_, legs.back()); }, node,
