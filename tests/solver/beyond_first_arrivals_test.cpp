@@ -8,10 +8,16 @@
 
 namespace eikomesh::testing {
 
+namespace {
+
+const Box centred_square{{-1, -1, 0}, {1, 1, 0}};
+
+}  // namespace
+
 BOOST_AUTO_TEST_SUITE(beyond_first_arrivals)
 
 BOOST_AUTO_TEST_CASE(a_constant_drift_is_exact_on_an_irregular_mesh) {
-  const Mesh mesh = rough_box({{-1, -1, 0}, {1, 1, 0}}, 0.1);
+  const Mesh mesh = rough_box(centred_square, 0.1);
   const Solution solution = solve(mesh, {.drift = {0.6, 0.0}}, {point_source({0, 0, 0})});
   const auto exact = [](const Point& p) {
     return (std::sqrt(0.36 * p[0] * p[0] + 0.64 * (p[0] * p[0] + p[1] * p[1])) - 0.6 * p[0]) / 0.64;
@@ -21,7 +27,7 @@ BOOST_AUTO_TEST_CASE(a_constant_drift_is_exact_on_an_irregular_mesh) {
 }
 
 BOOST_AUTO_TEST_CASE(a_reflection_comes_from_the_mirror_image_and_keeps_its_cargo) {
-  const Mesh plain = grid({{-1, -1, 0}, {1, 1, 0}}, {40, 40, 0});
+  const Mesh plain = grid(centred_square, {40, 40, 0});
   const Mesh mesh = with_facet_group(plain, "wall", facets_on(plain, x_of));
   Source source = point_source({0.4, 0.1, 0});
   source.carry = 7.0;
@@ -29,7 +35,8 @@ BOOST_AUTO_TEST_CASE(a_reflection_comes_from_the_mirror_image_and_keeps_its_carg
   BOOST_CHECK_CLOSE(solution.at({0.8, 0.6, 0}).value_or(0), 1.3, 0.1);
   BOOST_CHECK(solution.at({-0.5, 0, 0}) == infinity);
   BOOST_CHECK_CLOSE(trace_path(solution, {0.8, 0.6, 0}).takeoff[0], -12.0 / 13, 1);
-  BOOST_CHECK_EQUAL(std::ranges::count(solution.carried, 7.0), mesh.node_count() - solution.unreached());
+  const auto is_seven = [](double value) { return std::abs(value - 7) < 1e-12; };
+  BOOST_CHECK_EQUAL(std::ranges::count_if(solution.carried, is_seven), mesh.node_count() - solution.unreached());
 }
 
 BOOST_AUTO_TEST_CASE(a_signed_plane_gives_its_own_level_set) {

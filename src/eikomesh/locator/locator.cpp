@@ -36,6 +36,18 @@ Locator::Nearest nearest_in_cell(const Mesh& mesh, Index cell, const Point& poin
   return mesh.dimension() == 2 ? nearest_in_cell<3>(mesh, cell, point) : nearest_in_cell<4>(mesh, cell, point);
 }
 
+/// Whether the box around a cell is farther off than a radius. That is far quicker to tell than its nearest point.
+bool is_farther_than(const Mesh& mesh, Index cell, const Point& point, double radius) {
+  Vec<3> lower = Vec<3>::Constant(infinity);
+  Vec<3> upper = -lower;
+  for (const Index node : mesh.cell(cell)) {
+    const Vec<3> offset = to_vec(mesh.point(node)) - to_vec(point);
+    lower = lower.cwiseMin(offset);
+    upper = upper.cwiseMax(offset);
+  }
+  return lower.cwiseMax(-upper).cwiseMax(0).squaredNorm() > radius * radius;
+}
+
 double rounding_of(const Point& point) { return 8 * std::numeric_limits<double>::epsilon() * distance(point, {}); }
 
 void drop_negligible(Weights& weights) {
@@ -97,6 +109,7 @@ void Locator::search(const Point& point, double radius, const std::function<doub
 Locator::Nearest Locator::nearest(const Point& point) const {
   Nearest best;
   search(point, infinity, [&](Index cell) {
+    if (is_farther_than(mesh_, cell, point, best.distance)) return best.distance;
     const Nearest candidate = nearest_in_cell(mesh_, cell, point);
     if (candidate.distance < best.distance) best = candidate;
     return best.distance;
@@ -130,8 +143,9 @@ std::vector<Location> Locator::locate_all(const Point& point) const {
   const double radius = 1e-12 * width + rounding;
   std::vector<Location> found{best.location};
   search(on_mesh, radius, [&](Index cell) {
+    if (cell == best.location.cell || is_farther_than(mesh_, cell, on_mesh, radius)) return radius;
     const Nearest candidate = nearest_in_cell(mesh_, cell, on_mesh);
-    if (cell != best.location.cell && candidate.distance <= radius) found.push_back(candidate.location);
+    if (candidate.distance <= radius) found.push_back(candidate.location);
     return radius;
   });
   return found;

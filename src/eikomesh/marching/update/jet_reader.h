@@ -42,11 +42,8 @@ class JetReader {
       jets.sources[i] = u[i] < infinity ? gradients_.sources[node] : no_index;
       // A front that is continued from an interface has been refracted, and is no cone about its source.
       jets.origin_times[i] = stencil_.is_on_interface(node) ? -infinity : origin_time(jets.sources[i], gauge);
-      if (gauge != nullptr) {
-        const Mat<3> velocity = stencil_.template velocity<Mat<3>>(number, corners[i]);
-        jets.contrast = std::max(jets.contrast, (velocity * (gauge->one_forms[i] - gauge->at_target)).norm());
-      }
     }
+    if (gauge != nullptr) jets.contrast = std::max(jets.contrast, drift_contrast(number, corners, *gauge));
     for (std::size_t i = 1; i < N; ++i) {
       for (std::size_t j = 0; j < i; ++j) {
         if (u[i] == infinity || u[j] == infinity) continue;
@@ -54,8 +51,8 @@ class JetReader {
         const Index b = cell.nodes[corners[j]];
         const double length = jets.length[i][j] = jets.length[j][i] = cell.length(corners[i], corners[j]);
         const Vec<3> edge = stencil_.place(number, corners[j]) - stencil_.place(number, corners[i]);
-        const double at_a = slope(number, corners[i], corners[j], edge) + (gauge != nullptr ? gauge->slope(i, j) : 0);
-        const double at_b = slope(number, corners[j], corners[i], -edge) + (gauge != nullptr ? gauge->slope(j, i) : 0);
+        const double at_a = slope(number, corners[i], corners[j], edge) + slope_of(gauge, i, j);
+        const double at_b = slope(number, corners[j], corners[i], -edge) + slope_of(gauge, j, i);
         double& forth = jets.excess[i][j] = excess(a, b, holds[i], u[j] - u[i], at_a, length, jets.contrast);
         double& back = jets.excess[j][i] = excess(b, a, holds[j], u[i] - u[j], at_b, length, jets.contrast);
         if constexpr (Dim == 3) {
@@ -117,6 +114,22 @@ class JetReader {
   }
 
  private:
+  template <std::size_t N>
+  static double slope_of(const DriftGauge<N>* gauge, std::size_t from, std::size_t to) {
+    return gauge != nullptr ? gauge->slope(from, to) : 0;
+  }
+
+  /// The most by which the one-form's change across the cell changes a step's cost, relative to that.
+  template <std::size_t N>
+  double drift_contrast(Index number, const std::array<int, N>& corners, const DriftGauge<N>& gauge) const {
+    double contrast = 0;
+    for (std::size_t i = 0; i < N; ++i) {
+      const auto velocity = stencil_.template velocity<Mat<3>>(number, corners[i]);
+      contrast = std::max(contrast, (velocity * (gauge.one_forms[i] - gauge.at_target)).norm());
+    }
+    return contrast;
+  }
+
   /// An entry of FacetJets::excess.
   [[gnu::always_inline]] double excess(Index from, Index to, bool holds, double rise, double slope, double length,
                                        double contrast) const {

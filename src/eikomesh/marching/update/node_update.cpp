@@ -116,7 +116,7 @@ Step NodeUpdate<Dim>::take_steep_step(const Facet<Dim>& facet) const {
 template <int Dim>
 double NodeUpdate<Dim>::bend_by_drift(const Facet<Dim>& facet, const Scalars<Dim>& foot, Arrival& arrival) const {
   const DriftGauge<Dim> gauge = stencil_.gauge(facet);
-  const Mat<3> velocity = stencil_.template velocity<Mat<3>>(facet.number, facet.target);
+  const auto velocity = stencil_.template velocity<Mat<3>>(facet.number, facet.target);
   const Vec<3> bent = to_vec(arrival.gradient) + gauge.bend(foot);
   arrival.gradient = to_point(bent / (velocity * bent).norm());
   return least_of(costs(facet).u) - jets_.origin_time(arrival.source, &gauge);

@@ -20,13 +20,13 @@ struct Pivot {
 
 class TautPaths {
  public:
-  TautPaths(const Mesh& mesh, const InitialFront& initial, const MarchNodes& nodes, Index target, const LocalCost& cost,
+  TautPaths(const Mesh& mesh, const InitialFront& initial, const MarchNodes& nodes, Index target, LocalCost cost,
             double tolerance)
       : mesh_(mesh),
         initial_(initial),
         nodes_(nodes),
         target_(to_vec(mesh.point(target))),
-        cost_(cost),
+        cost_(std::move(cost)),
         tolerance_(tolerance) {}
 
   Pivot at(const Point& point, double u, Index node, Index source) const {

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 
+#include <utility>
 #include "eikomesh/solver/thresholds.h"
 #include "eikomesh/support/vectors.h"
 
@@ -27,8 +28,8 @@ struct Partial {
 template <typename Evaluate>
 class Differences {
  public:
-  Differences(const Evaluate& evaluate, const JetState& base, const JetState& scales)
-      : evaluate_(evaluate), base_(base), scales_(scales) {}
+  Differences(const Evaluate& evaluate, JetState base, JetState scales)
+      : evaluate_(evaluate), base_(std::move(base)), scales_(std::move(scales)) {}
 
   /// By an input that `move(shift)` sets to its own value plus the shift, and that is about `scale` in size.
   template <typename Move>

@@ -172,26 +172,33 @@ class MarchReplay : public Replay {
       directions[k].normalize();
     }
     for (const Index node : corners) {
-      if (nodes_.states[node].value == infinity) continue;
-      const double u = solution_.u[node];
-      const Vec<3> gradient = to_vec(nodes_.gradients[node]);
-      const double bearing = nodes_.bearings.empty() ? 0 : nodes_.bearings[node];
-      for (std::size_t k = 0; k < (with_gradients && nodes_.sides[node] != no_index ? count : 1); ++k) {
-        const auto move = [&](double shift) {
-          if (k == 0) return (nodes_.states[node].value = solution_.u[node] = u + shift) - u;
-          if (k == 2 && !nodes_.bearings.empty()) {
-            nodes_.bearings[node] = result_->bearings[node] = bearing + shift;
-          } else {
-            const Vec<3> along =
-                nodes_.bearings.empty() ? Vec<3>(directions[k].tail<3>()) : Vec<3>(gradient.normalized());
-            nodes_.gradients[node] = solution_.gradient[node] = to_point(gradient + shift * along);
-          }
-          return shift;
-        };
-        const JetState change = differences.by(move, scales_at(node, cost)[k]);
-        if (!change.isZero(0))
-          partials.push_back({static_cast<std::size_t>(node), change, Partial::Of::node, directions[k]});
-      }
+      const bool has_gradient = with_gradients && nodes_.sides[node] != no_index;
+      if (nodes_.states[node].value < infinity)
+        by_state(differences, node, std::span(directions).first(has_gradient ? count : 1), cost, partials);
+    }
+  }
+
+  template <typename Taker>
+  void by_state(const Taker& differences, Index node, std::span<const JetState> directions, double cost,
+                std::vector<Partial>& partials) {
+    const double u = solution_.u[node];
+    const Vec<3> gradient = to_vec(nodes_.gradients[node]);
+    const double bearing = nodes_.bearings.empty() ? 0 : nodes_.bearings[node];
+    for (Index k = 0; k < std::ssize(directions); ++k) {
+      const auto move = [&](double shift) {
+        if (k == 0) return (nodes_.states[node].value = solution_.u[node] = u + shift) - u;
+        if (k == 2 && !nodes_.bearings.empty()) {
+          nodes_.bearings[node] = result_->bearings[node] = bearing + shift;
+        } else {
+          const Vec<3> along =
+              nodes_.bearings.empty() ? Vec<3>(directions[k].tail<3>()) : Vec<3>(gradient.normalized());
+          nodes_.gradients[node] = solution_.gradient[node] = to_point(gradient + shift * along);
+        }
+        return shift;
+      };
+      const JetState change = differences.by(move, scales_at(node, cost)[k]);
+      if (!change.isZero(0))
+        partials.push_back({static_cast<std::size_t>(node), change, Partial::Of::node, directions[k]});
     }
   }
 
