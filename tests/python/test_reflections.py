@@ -101,3 +101,20 @@ def test_a_reflector_without_sides_or_without_a_name_is_refused():
         eikomesh.solve(mesh, [[1, 0.5]], reflect="plate")
     with pytest.raises(eikomesh.InputError, match=r'no group "plat".*plate'):
         eikomesh.Solver(mesh, reflect="plat")
+
+
+@pytest.mark.parametrize("above", [0.01, 0.1])
+def test_the_estimate_sees_the_error_of_a_shot_near_the_reflector(above):
+    mesh = eikomesh.triangulate(
+        box=[[-1, -1], [1, 1]], size=0.1, interfaces=[Curve([[-1, -0.5], [1, -0.5]], name="bed")]
+    )
+    shot = [0, above - 0.5]
+    solution = eikomesh.solve(mesh, [shot], reflect="bed", accuracy=1e-4, at=[shot])
+    assert solution.adapt.met
+    assert solution.at(shot) == pytest.approx(2 * above, abs=2e-4)
+
+
+def test_a_shot_that_is_stopped_before_the_reflector_reaches_nothing():
+    _, solver = dipping(2, 0.1, max_value=0.7)
+    times = solver.table([[0, -0.2], [0, 0.9]], [[0, -0.2]])
+    assert times[:, 0] == pytest.approx([2 * height(0, -0.2), np.inf], abs=0.01)

@@ -97,3 +97,19 @@ def test_the_takeoff_is_the_ray_and_the_gradient_the_normal_under_anisotropy(cub
     assert solution.takeoff(end) == pytest.approx(unit(end - start), abs=1e-6)
     assert solution.gradient_at(end) == pytest.approx(np.linalg.solve(tensor, end - start) / solution.at(end), abs=1e-5)
     assert np.isnan([solution.takeoff([2, 2, 2]), solution.gradient_at([2, 2, 2])]).all()
+
+
+def test_the_gradient_beside_a_contour_keeps_the_kinks_of_the_medium_and_of_other_sources(square):
+    plane = Source.level_set(lambda x, y: x - 0.03, signed=True)
+    drifting = eikomesh.solve(square, plane, drift=[0.5, 0])
+    assert drifting.gradient_at([[0.02, 0], [0.04, 0]]) == pytest.approx(np.array([[2, 0], [2 / 3, 0]]), abs=1e-6)
+    assert eikomesh.solve(square, [plane, [0.9, 0.03]]).gradient_at([0.9, 0.05]) == pytest.approx([0, 1], abs=1e-4)
+    with pytest.raises(eikomesh.InputError, match="g may not be negative"):
+        eikomesh.solve(square, [plane, Source.point([0.9, 0], g=-0.5)])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_receiver_on_its_source_has_a_row_of_zeros_and_no_warning():
+    mesh = eikomesh.triangulate(box=[[-1, -1], [1, 1]], size=0.15)
+    times, jacobian = eikomesh.Solver(mesh, speed=lambda x, y: 2 + y).linearize([[0.1, 0.1]], [[0.1, 0.1]])
+    assert [times[0, 0], jacobian.sum()] == pytest.approx([0, 0])

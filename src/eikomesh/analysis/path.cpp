@@ -143,7 +143,7 @@ Warnings path_warnings(std::span<const Path> paths, std::span<const double> time
   for (std::size_t i = 0; i < paths.size(); ++i) {
     const Path& path = paths[i];
     if (path.status == PathStatus::failed) failed.push_back(i);
-    if (path.cells.empty()) continue;
+    if (path.cells.empty() || path.length() < 1e-12 * distance(path.points[0], {})) continue;
     const double tolerance = 0.05 * std::abs(path.cost() - path.costs.back()) + 1e-12 * std::abs(times[i]);
     if (std::abs(path.cost() - times[i]) > tolerance) astray.push_back(i);
   }

@@ -128,6 +128,9 @@ Source Reflector::source_on_reflector(const Solution& incident) const {
     if (std::ranges::all_of(facet, [&](Index node) { return incident.u[node] < infinity; }))
       reached.nodes.insert(reached.nodes.end(), facet.begin(), facet.end());
   }
+  // If the incident wave was stopped on its way, the reflected one starts too late to be seen.
+  if (const double limit = engine_->discretisation()->options.max_value; reached.nodes.empty() && limit < infinity)
+    return {Source::Simplices{corners - 1, facets_}, limit + std::abs(limit) + 1, name_};
   if (reached.nodes.empty())
     throw InputError(message("no path from the sources reaches the reflector \"", name_, "\""));
   Source source{std::move(reached), Field::per_node(incident.u), name_};

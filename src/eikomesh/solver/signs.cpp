@@ -14,6 +14,19 @@ double sign_at(const Interpolant& interpolant, Index cell, const Point& point) {
   return 1;
 }
 
+std::optional<Point> gradient_at_contour(const Solution& solution, const Location& place) {
+  const InitialFront& initial = solution.reader->initial();
+  if (initial.signed_sources().empty() || !initial.is_host(place.cell)) return std::nullopt;
+  const Arrival ray = initial.ray_to(place).ray;
+  if (ray.u == infinity || !initial.sources()[initial.listed_source(ray.source)].is_signed()) return std::nullopt;
+  const auto nodes = solution.reader->discretisation().mesh.cell(place.cell);
+  Vec<3> mean = Vec<3>::Zero();
+  for (std::size_t k = 0; k < nodes.size(); ++k) mean += place.weights[k] * to_vec(solution.gradient[nodes[k]]);
+  // Between the contour and its chord the level set would give the ray the wrong sign, so the corners give it.
+  const Vec<3> own = to_vec(ray.gradient);
+  return to_point(own.isZero(0) ? mean : Vec<3>(std::copysign(1.0, own.dot(mean)) * own));
+}
+
 Solution with_signs(Solution solution) {
   const std::vector<Source>& sources = solution.reader->initial().signed_sources();
   if (sources.empty()) return solution;

@@ -52,13 +52,7 @@ std::optional<Point> Solution::gradient_at(const Point& point) const {
   const std::optional<Location> place = place_of_value(as_marched(), point);
   if (!place) return std::nullopt;
   const Mesh& mesh = interpolant.discretisation().mesh;
-  if (!interpolant.initial().signed_sources().empty() && interpolant.initial().is_host(place->cell)) {
-    // The time has a kink on the contour, but the signed u has none.
-    Vec<3> mean = Vec<3>::Zero();
-    for (int k = 0; k < mesh.nodes_per_cell(); ++k)
-      mean += place->weights[k] * to_vec(gradient[mesh.cell(place->cell)[k]]);
-    return to_point(mean);
-  }
+  if (const std::optional<Point> across = gradient_at_contour(*this, *place)) return across;
   // One-sided differences towards each corner stay in the cell, and so on one side of any interface.
   Weights rises{};
   for (int k = 0; k < mesh.nodes_per_cell(); ++k) {

@@ -86,6 +86,8 @@ InitialFront::InitialFront(std::shared_ptr<const Discretisation> discretisation,
   for (const SourcePiece& piece : pieces_) {
     lowest_value_ = std::min(lowest_value_, *std::min_element(piece.g.begin(), piece.g.begin() + piece.count));
   }
+  if (!signed_sources_.empty() && lowest_value_ < 0)
+    throw InputError(message("beside a signed source, g may not be negative, but it is ", lowest_value_));
 }
 
 void InitialFront::add_pieces(const Source& source, Index number) {

@@ -35,7 +35,9 @@ class Distributor {
     }
     if (from.pivot != no_index) {
       add(from.pivot, 1);
-    } else if (weights_.empty() && !from.is_exact && !from.is_ray && !from.is_straight) {
+    } else if (from.is_exact) {
+      add_prescribed_neighbours(node);
+    } else if (weights_.empty() && !from.is_ray && !from.is_straight) {
       add_lowest_neighbour(node);
     }
     for (const auto& [parent, weight] : weights_) parents.push_back({parent, static_cast<float>(weight)});
@@ -108,6 +110,18 @@ class Distributor {
     double total = 0;
     for (const auto& parent : weights_) total += parent.second;
     for (auto& parent : weights_) parent.second /= total;
+  }
+
+  /// The ray to a node beside a source's own facets is exact, but starts with the error of the data on them.
+  void add_prescribed_neighbours(Index node) {
+    const InitialFront& initial = interpolant_.initial();
+    if (!initial.is_at_source(node) || initial.is_prescribed(node)) return;
+    for (const Index cell : mesh_.topology().cells_at(node)) {
+      for (const Index other : mesh_.cell(cell)) {
+        if (initial.is_prescribed(other) && solution_.source[other] == solution_.source[node]) add(other, 1);
+      }
+    }
+    normalise_weights();
   }
 
   /// For a node that no cell's mean ray leads to, as at the tip of a wedge.
