@@ -32,6 +32,8 @@ double least_on_interval(const Cost& cost, double& place) {
   const double after = cost(middle + step);
   const double bend = before + after - 2 * cost(middle);
   place = std::clamp(bend > 0 ? middle + step * (before - after) / (2 * bend) : middle, low, high);
+  // A bend right on a node would leave that node a leg of no length, whose direction is no gradient.
+  place = std::clamp(place, (1 - golden) * step, 1 - (1 - golden) * step);
   return cost(place);
 }
 
