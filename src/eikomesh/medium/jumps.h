@@ -7,6 +7,7 @@
 
 #include "eikomesh/error.h"
 #include "eikomesh/medium/coefficients.h"
+#include "eikomesh/mesh/geometry.h"
 
 namespace eikomesh {
 

@@ -7,6 +7,7 @@
 #include "eikomesh/mesh/groups.h"
 #include "eikomesh/solver/carrying.h"
 #include "eikomesh/solver/leg.h"
+#include "eikomesh/support/message.h"
 
 namespace eikomesh {
 
