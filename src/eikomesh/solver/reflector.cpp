@@ -5,6 +5,7 @@
 #include <set>
 
 #include "eikomesh/mesh/groups.h"
+#include "eikomesh/mesh/topology.h"
 #include "eikomesh/solver/carrying.h"
 #include "eikomesh/solver/leg.h"
 #include "eikomesh/support/message.h"

@@ -5,6 +5,7 @@
 
 #include "eikomesh/medium/jumps.h"
 #include "eikomesh/medium/sites.h"
+#include "eikomesh/mesh/topology.h"
 #include "eikomesh/solver/estimate/residual.h"
 #include "eikomesh/solver/thresholds.h"
 #include "eikomesh/support/large_array.h"

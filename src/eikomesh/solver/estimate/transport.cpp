@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "eikomesh/marching/upwind_graph.h"
 #include "eikomesh/solver/thresholds.h"
